@@ -1,0 +1,1 @@
+"""Incompressible Navier-Stokes and heat transport in the air gap, with the rotor turning."""

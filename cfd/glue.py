@@ -1,0 +1,80 @@
+"""Summing the parts of a node: across ranks, periodic sides and the sliding circle at once."""
+
+import numpy as np
+from mpi4py import MPI
+
+from cfd.compiled import kernel
+from machine import polyline as pl
+from machine.arrays import Array
+from machine.ranks import Comm
+from meshes.air import AirMesh
+
+
+class Glue:
+    """Every part of a shared node adds into one slot of a short global vector.
+
+    Slots that never change come first, then those of the circle. Turning the rotor only
+    shifts the slots of its nodes on the circle. Vectors are complex numbers, and are added
+    in polar components, in which all parts agree.
+    """
+
+    def __init__(self, comm: Comm, mesh: AirMesh, shared: Array, nodes: Array) -> None:
+        self.comm = comm
+        self.first = int((~shared[nodes]).sum())
+        mine = nodes[self.first :]
+        ring = mesh.sliding.index if mesh.sliding else np.full(len(shared), -1)
+        standing = np.unique(mesh.twin[shared & (ring < 0)])
+        self.static = len(standing)
+        self.ring = mesh.sliding.count if mesh.sliding else 0
+        self.on_ring = ring[mine] >= 0
+        self.turning = self.on_ring & mesh.on_rotor[mine]
+        self.home = np.where(
+            self.on_ring, self.static + ring[mine], np.searchsorted(standing, mesh.twin[mine])
+        )
+        self.slot = self.home.copy()
+        self._turn = np.exp(-1j * pl.angle(mesh.points[mine]) * bool(mesh.sliding))
+        self._phases: dict[tuple[int, ...], Array] = {}
+
+    def shift(self, nodes: int) -> None:
+        """Put the rotor `nodes` pitches from its start."""
+        if self.ring:
+            moved = (self.home[self.turning] - self.static + nodes) % self.ring
+            self.slot[self.turning] = self.static + moved
+
+    def add(self, values: Array, spins: tuple[int, ...] = ()) -> None:
+        """Complete the sums in the shared rows of a nodal array, in place."""
+        self.add_rows(values[self.first :], spins)
+
+    def add_rows(self, rows: Array, spins: tuple[int, ...] = ()) -> None:
+        """As `add`, for the shared rows alone.
+
+        With `spins`, columns are complex, and each turns that many times with the axes.
+        """
+        rows = rows[:, None] if rows.ndim == 1 else rows
+        if spins and spins not in self._phases:
+            self._phases[spins] = self._turn[:, None] ** np.array(spins)
+        if spins:
+            turned = rows.view(complex)
+            turned *= self._phases[spins]
+        plain = rows.view(float)
+        sums = np.zeros((self.static + self.ring, plain.shape[1]))
+        _collect(plain, self.slot, sums)
+        if self.comm.size > 1:
+            self.comm.Allreduce(MPI.IN_PLACE, sums)
+        np.take(sums, self.slot, axis=0, out=plain, mode="clip")
+        if spins:
+            turned *= self._phases[spins].conj()
+
+    def largest(self, value: float) -> float:
+        """The largest of a number over the ranks; infinite if it is NaN on any."""
+        buffer = np.array([value if value == value else np.inf])
+        if self.comm.size > 1:
+            self.comm.Allreduce(MPI.IN_PLACE, buffer, op=MPI.MAX)
+        return float(buffer[0])
+
+
+@kernel
+def _collect(rows: Array, slot: Array, sums: Array) -> None:
+    for i in range(len(slot)):
+        for c in range(rows.shape[1]):
+            sums[slot[i], c] += rows[i, c]

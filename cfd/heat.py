@@ -1,0 +1,182 @@
+"""The periodic state of heat in the moving air, for each wall patch in turn.
+
+For a given flow, wall heat is linear in the wall temperatures. One field is solved for each
+patch, and one for the heat that the flow dissipates. Marching would take hundreds of
+revolutions, so the periodic state is found as the fixed point of one period's transport:
+the time-mean operator removes the slow errors, and Anderson's method the rest.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cfd import scalar
+from cfd.graph import Graph
+from cfd.steady import SteadyTransport, ring_mean, wall_weights
+from machine.arrays import Array
+from machine.progress import Progress
+from machine.ranks import total
+from meshes.planar import groups
+
+TURBULENT_PRANDTL = 0.85
+MAX_PASSES, MAX_SWEEPS = 60, 2000
+# The passes end when each patch's heat balances, and has stopped changing, to this part.
+TOLERANCE = 3e-4
+
+
+@dataclass(frozen=True)
+class Recording:
+    """This rank's part of the flow over whole periods, starting at shift 0."""
+
+    dt: float  # of one shift
+    fluxes: list[Array]
+    eddy_viscosities: list[Array]
+    dissipation: Array  # mean, per volume
+
+
+@dataclass(frozen=True)
+class WallHeat:
+    """Column q is for wall shape q at one kelvin. Heat is per conductivity and length."""
+
+    heat: Array  # from each patch into the air
+    ring: Array  # mean temperature on the sliding circle
+    dissipation_shares: Array  # of the dissipated heat that each patch takes
+    error: float  # the largest imbalance or last change, over the column's own heat
+
+
+class _Period:
+    """Carries fields, in the mesh's numbering, through the recorded periods."""
+
+    def __init__(self, graph: Graph, flow: Recording, diffusivity: float) -> None:
+        self.graph, self.flow, mesh = graph, flow, graph.mesh
+        assert mesh.sliding
+        self.relabel = np.arange(len(mesh.points))
+        for _ in range(len(flow.fluxes) // mesh.sliding.period):
+            self.relabel = mesh.sliding.relabel[self.relabel]
+        parts, self.shapes = wall_weights(mesh)
+        self.walls = np.flatnonzero(parts[graph.nodes].any(1))
+        self.parts = parts[graph.nodes][self.walls]
+        self.inertia = graph.volume / flow.dt
+        self.diffusivities = [diffusivity + e / TURBULENT_PRANDTL for e in flow.eddy_viscosities]
+        # Scaled so that its field, like the others, is of order one.
+        self.source = flow.dissipation * graph.volume
+        self.released = 50 * diffusivity
+        self.source *= self.released / total(graph.comm, self.source.sum(keepdims=True))[0]
+        self.links, self.sums = np.empty(len(graph.edges.to)), np.empty(len(graph.nodes))
+
+    def mean_operator(self) -> SteadyTransport:
+        graph, mesh = self.graph, self.graph.mesh
+        assert mesh.sliding
+        flux = np.mean(self.flow.fluxes, axis=0, dtype=float)
+        diffusivity = np.mean(self.diffusivities, axis=0, dtype=float)
+        scalar.link_weights(graph.edges, flux, diffusivity, self.links, self.sums)
+        # Air that swings to and fro also mixes.
+        swing = np.mean([np.abs(each - flux) for each in self.flow.fluxes], axis=0)
+        links = np.concatenate(graph.comm.allgather(self.links + 0.1 * swing))
+        ends = graph.nodes[np.column_stack([graph.row, graph.edges.to])]
+        # Over time all poles see the same flow, and each node of the circle meets every other.
+        nodes = np.tile(np.arange(len(mesh.twin)), 2)
+        alike = np.column_stack([nodes, np.concatenate([mesh.twin, mesh.sliding.relabel])])
+        merged = np.where(mesh.sliding.index >= 0, -1, groups(len(mesh.twin), alike))
+        return SteadyTransport(mesh, np.vstack(graph.comm.allgather(ends)), links, merged)
+
+    def carry(self, fields: Array, tolerance: float) -> tuple[Array, Array]:
+        """The fields one recording later, and the mean heat from each patch meanwhile."""
+        graph, glue, edges = self.graph, self.graph.glue, self.graph.edges
+        x = np.ascontiguousarray(fields[graph.nodes])
+        rhs, along_x, along_y = np.empty((3, *x.shape))
+        heat = np.zeros((len(self.walls), x.shape[1]))
+        glue.shift(0)
+        for step, flux in enumerate(self.flow.fluxes):
+            whole = graph.volume.copy()
+            glue.add(whole)
+            scalar.gradients(edges, x, graph.volume * graph.copies / whole, along_x, along_y)
+            slopes = along_x[glue.first :] + 1j * along_y[glue.first :]
+            glue.add_rows(slopes, (1,) * x.shape[1])
+            along_x[glue.first :], along_y[glue.first :] = slopes.real, slopes.imag
+            glue.shift(step + 1)
+            scalar.right_side(edges, flux, (along_x, along_y), x, self.inertia, rhs)
+            rhs[:, -1] += self.source
+            scalar.link_weights(edges, flux, self.diffusivities[step], self.links, self.sums)
+            self._relax(x, rhs, tolerance)
+            scalar.wall_heat(edges, self.links, rhs, self.inertia, x, self.walls, heat)
+        heat = total(graph.comm, self.parts.T @ heat) / len(self.flow.fluxes)
+        return graph.gather(x)[self.relabel], heat
+
+    def _relax(self, x: Array, rhs: Array, tolerance: float) -> None:
+        glue, edges = self.graph.glue, self.graph.edges
+        diagonal = self.sums + self.inertia
+        glue.add(diagonal)
+        inverse = 1 / diagonal
+        inverse[self.walls] = 0
+        stale, shared = np.ones(len(x), bool), np.empty((len(x) - glue.first, x.shape[1]))
+        system = (self.links, rhs, inverse)
+        for sweep in range(MAX_SWEEPS):
+            moved = scalar.relax(edges, system, x, tolerance, stale, sweep % 2 == 1, shared)
+            glue.add_rows(shared)
+            moved += scalar.relax_shared(edges, inverse, x, tolerance, stale, shared)
+            if sweep % 2 == 1 and not glue.largest(moved):
+                return
+
+
+def periodic_heat(
+    graph: Graph, flow: Recording, diffusivity: float, progress: Progress
+) -> WallHeat:
+    """The wall heat of the periodic state. `diffusivity` is the air's molecular one."""
+    period = _Period(graph, flow, diffusivity)
+    mean, comm = period.mean_operator(), graph.comm
+    # The shapes sum to one, and so do their fields: the last one's column carries the source.
+    walls = period.shapes.copy()
+    walls[:, -1] = 0
+    source = np.zeros_like(walls)
+    source[:, -1] = graph.gather(period.source * graph.copies)
+    fields = mean.extend(walls) + mean.response(source)
+    storing = graph.all_volumes[:, None] / (flow.dt * len(flow.fluxes))
+    mine = np.arange(comm.rank, walls.shape[1], comm.size)  # each rank mixes some columns
+    mixers = [_Anderson() for _ in mine]
+    heat, error = np.zeros((walls.shape[1],) * 2), 1.0
+    for _ in range(MAX_PASSES):
+        later, carried = period.carry(fields, float(np.clip(1e-3 * error, 3e-6, 1e-3)))
+        drift = (later - fields)[:, mine]
+        better = fields[:, mine] + 0.8 * drift + mean.response(storing * drift)
+        mixed = np.zeros((walls.shape[1], len(walls) + len(heat)))
+        for column, mixer, target in zip(mine, mixers, better.T, strict=True):
+            outputs = np.concatenate([target, carried[:, column]])
+            mixed[column] = mixer.mix(outputs, target - fields[:, column])
+        mixed = total(comm, mixed).T
+        fields, last, heat = mixed[: len(walls)], heat, mixed[len(walls) :]
+        imbalance = heat.sum(0)
+        imbalance[-1] += period.released
+        doubt = np.maximum(np.abs(imbalance), np.abs(heat - last).max(0))
+        error = float((doubt / np.abs(heat).max(0)).max())
+        progress("heat in the air", np.log(error) / np.log(TOLERANCE), f"error {error:.1e}")
+        if error < TOLERANCE:
+            break
+    shares, ring = heat[:, -1] / heat[:, -1].sum(), ring_mean(graph.mesh, fields)
+    heat[:, -1], ring[-1] = -heat[:, :-1].sum(1), 1 - ring[:-1].sum()
+    return WallHeat(heat / diffusivity, ring, shares, error)
+
+
+class _Anderson:
+    """Anderson acceleration: the mix of past outputs whose residuals cancel best."""
+
+    DEPTH = 25
+
+    def __init__(self) -> None:
+        self.outputs: list[Array] = []
+        self.residuals: list[Array] = []
+        self.gram = np.zeros((0, 0))
+
+    def mix(self, output: Array, residual: Array) -> Array:
+        if len(self.outputs) == self.DEPTH:
+            del self.outputs[0], self.residuals[0]
+            self.gram = self.gram[1:, 1:]
+        self.outputs.append(output)
+        self.residuals.append(residual)
+        self.gram = np.pad(self.gram, (0, 1))
+        self.gram[-1] = self.gram[:, -1] = [each @ residual for each in self.residuals]
+        size = np.sqrt(self.gram.diagonal()) + 1e-150
+        scaled = self.gram / np.outer(size, size) + 1e-10 * np.eye(len(size))
+        weights = np.linalg.solve(scaled, size.min() / size) * size.min() / size
+        weights /= weights.sum()
+        return np.asarray(sum(w * each for w, each in zip(weights, self.outputs, strict=True)))

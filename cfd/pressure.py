@@ -1,0 +1,123 @@
+"""The pressure equation, solved directly by substructuring.
+
+Each rank factorises its interior once. What remains is a small dense system on the shared
+nodes, of which only the part on the sliding circle changes as the rotor turns.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg import cho_factor, cho_solve, lapack
+from scipy.sparse.linalg import splu
+
+from cfd.compiled import kernel
+from cfd.graph import Graph
+from machine.arrays import Array
+from machine.ranks import total
+
+# Memory on each rank for factors of the circle's matrix. Those beyond it are recomputed.
+FACTOR_BYTES = 500e6
+_SYMMETRIC = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
+
+
+class PressureSolver:
+    """Solves -laplace(p) = rhs, with p = 0 on `open_nodes` and no flux elsewhere."""
+
+    def __init__(self, graph: Graph, open_nodes: Array) -> None:
+        glue = graph.glue
+        self.graph, self.sliding = graph, graph.mesh.sliding
+        anchor = np.zeros(len(graph.holders))
+        anchor[open_nodes] = 1e10
+        if not self.sliding and len(open_nodes) == 0:
+            anchor[0] = 1.0
+        diagonal = graph.row_sums(graph.edges.weight) + anchor[graph.nodes] / graph.copies
+        local = self._factorise((sparse.diags_array(diagonal) - graph.links).tocsc(), glue.first)
+
+        # Slots: those that never change, the stator's side of the circle, the rotor's side.
+        self.slot = glue.home + glue.ring * glue.turning
+        self.size, static = glue.static + 2 * glue.ring, glue.static
+        place = (np.arange(len(self.slot)), self.slot)
+        spread = sparse.csr_array((np.ones(len(self.slot)), place), (len(self.slot), self.size))
+        schur = total(graph.comm, spread.T @ (spread.T @ local).T)
+        self.static_inverse = cho_solve(cho_factor(schur[:static, :static]), np.eye(static))
+        self.to_ring = self.static_inverse @ schur[:static, static:]
+        ring = schur[static:, static:] - schur[static:, :static] @ self.to_ring
+        self.stator_ring = ring[: glue.ring, : glue.ring].copy()
+        self.rotor_ring = ring[glue.ring :, glue.ring :].copy()
+        self.factors: dict[int, Array] = {}
+
+    def _factorise(self, matrix: sparse.csc_array, interior: int) -> Array:
+        """Eliminate the interior, and return what that leaves on the shared nodes."""
+        count = matrix.shape[0]
+        self.order = np.arange(count)
+        self.lower = (np.zeros(1, np.uint32), np.zeros(0, np.uint32), np.zeros(0))
+        self.pivots = np.zeros(0)
+        if interior == 0:
+            return matrix.toarray()
+        fill = splu(matrix[:interior, :interior], "MMD_AT_PLUS_A", **_SYMMETRIC).perm_c
+        self.order[fill] = np.arange(interior)
+        # With the shared nodes last, the factors' last block holds the Schur complement.
+        # Adding the identity to it keeps the matrix regular.
+        lifted = matrix + sparse.diags_array((np.arange(count) >= interior).astype(float))
+        factors = splu(lifted[self.order][:, self.order].tocsc(), "NATURAL", **_SYMMETRIC)
+        if (factors.perm_c != np.arange(count)).any() or (factors.perm_r != factors.perm_c).any():
+            raise RuntimeError("SuperLU reordered a matrix that it was asked to keep in order")
+        pivots, whole = factors.U.diagonal(), factors.L
+        lower = sparse.tril(whole[:, :interior], -1, format="csc")
+        lower.eliminate_zeros()
+        self.lower = (lower.indptr.astype(np.uint32), lower.indices.astype(np.uint32), lower.data)
+        self.pivots = pivots[:interior]
+        last = whole[interior:, interior:].toarray()
+        return np.asarray((last * pivots[interior:]) @ last.T - np.eye(count - interior))
+
+    def solve(self, rhs: Array, shift: int) -> Array:
+        """The pressure, from this rank's part of the right-hand side."""
+        glue = self.graph.glue
+        work = rhs[self.order]
+        _forward(*self.lower, work)
+        sums = np.bincount(self.slot, work[glue.first :], self.size).astype(float)
+        sums = total(self.graph.comm, sums)
+        static = sums[: glue.static]
+        ring = self._solve_ring(sums[glue.static :] - static @ self.to_ring, shift)
+        static = self.static_inverse @ static - self.to_ring @ ring
+        work[glue.first :] = np.concatenate([static, ring])[self.slot]
+        _backward(*self.lower, self.pivots, work)
+        pressure = np.empty_like(work)
+        pressure[self.order] = work
+        return pressure
+
+    def _solve_ring(self, rhs: Array, shift: int) -> Array:
+        sliding = self.sliding
+        if not sliding:
+            return rhs
+        # Any shift is one within the first period, turned by whole stator pitches.
+        count, phase = sliding.count, shift % sliding.period
+        pitches = range(0, count, sliding.stator_steps)
+        turn = next(n for n in pitches if (shift - phase - n) % sliding.rotor_steps == 0)
+        factor = self.factors.get(phase)
+        if factor is None:
+            matrix = self.stator_ring + np.roll(self.rotor_ring, (phase, phase), (0, 1))
+            factor = lapack.dpotrf(matrix.T + 1 / count, overwrite_a=True)[0]  # mean p = 0
+            if factor.nbytes * len(self.factors) < FACTOR_BYTES:
+                self.factors[phase] = factor
+        stator = (np.arange(count) + turn) % count
+        rotor = (stator - shift) % count + count
+        result = np.empty_like(rhs)
+        result[stator] = result[rotor] = lapack.dpotrs(factor, rhs[stator] + rhs[rotor])[0]
+        return result
+
+
+@kernel
+def _forward(start: Array, row: Array, value: Array, x: Array) -> None:
+    for j in range(len(start) - 1):
+        known = x[j]
+        for e in range(start[j], start[j + 1]):
+            x[row[e]] -= value[e] * known
+
+
+@kernel
+def _backward(start: Array, row: Array, value: Array, pivots: Array, x: Array) -> None:
+    for j in range(len(start) - 2, -1, -1):
+        result = x[j] / pivots[j]
+        for e in range(start[j], start[j + 1]):
+            result -= value[e] * x[row[e]]
+        x[j] = result

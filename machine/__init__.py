@@ -1,0 +1,1 @@
+"""The case: dimensions, materials, air, losses and duty, and the errors they raise."""

@@ -1,0 +1,7 @@
+"""The array type used in annotations throughout."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+type Array = NDArray[Any]

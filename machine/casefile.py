@@ -1,0 +1,184 @@
+"""Reading TOML input against a schema, with overrides and messages that name the key."""
+
+import copy
+import difflib
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+import tomli_w
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from machine.errors import CaseError
+from machine.keys import Table
+from machine.schema import Case
+from machine.text import read_text
+
+type Overrides = Mapping[str, Any]
+
+FILE_KEYS = ("duty", "mesh")
+
+
+def read_case(path: Path, overrides: Overrides | None = None) -> Case:
+    """The case in a file. The files that it names become absolute paths."""
+    data = _merged(_folded(read_toml(path), Case), overrides or {})
+    for name in FILE_KEYS:
+        table = data.get(name)
+        if isinstance(table, dict) and isinstance(table.get("file"), str):
+            given = Path(table["file"])
+            typed_here = f"{name}.file" in (overrides or {}) and given.exists()
+            table["file"] = str((given if typed_here else path.parent / given).absolute())
+    return validate(Case, data)
+
+
+def changed[T: Table](table: T, overrides: Overrides) -> T:
+    """A copy with keys such as "gap.method" set, checked again. None removes a key."""
+    return validate(type(table), table.model_dump(exclude_unset=True), overrides)
+
+
+def value_of(table: Table, dotted: str) -> Any:
+    """The value of a key such as "gap.scale", or None where it has none."""
+    value: Any = table.model_dump()
+    for part in dotted.split("."):
+        value = value.get(part) if isinstance(value, dict) else None
+    return value
+
+
+def to_toml(table: Table, *, resolved: bool = True) -> str:
+    """The table as TOML: with every default filled in, or only the keys that were given."""
+    return tomli_w.dumps(table.model_dump(exclude_none=True, exclude_unset=not resolved))
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value; a bare word is a string."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return text.strip()
+
+
+def parse_setting(text: str) -> tuple[str, str]:
+    """The two sides of `table.key=VALUE`."""
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise CaseError(f"{text!r}: expected table.key=VALUE")
+    return name.strip(), value
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """A TOML file. A decimal comma in `key = 0,8` and `True` for `true` are understood."""
+    text = read_text(path)
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise CaseError(f"{path}: is nested too deeply to be a case") from None
+    except ValueError:
+        pass
+    lines = [_repaired(line) for line in text.split("\n")]
+    try:
+        return tomllib.loads("\n".join(lines))
+    except ValueError as error:
+        found = re.search(r"at line (\d+)", str(error))
+        line = lines[int(found[1]) - 1].strip() if found else ""
+        hint = "; is the comma a decimal one? Write a point" if re.search(r"\d,\d", line) else ""
+        raise CaseError(f"{path}: not valid TOML: {error}: {line[:80]}{hint}") from None
+
+
+def _repaired(line: str) -> str:
+    found = re.fullmatch(r"([^=#\"']+=\s*)([^#\"']*?)(\s*(?:#.*)?)", line.replace("\xa0", " "))
+    if not found:
+        return line if line.strip() else ""
+    name, value, rest = found.groups()
+    value = value.replace("\u2212", "-")
+    thousands = re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", value)
+    if re.fullmatch(r"[+-]?\d+,\d+([eE][+-]?\d+)?", value) and not thousands:
+        value = value.replace(",", ".")
+    return name + (value.lower() if value.lower() in ("true", "false") else value) + rest
+
+
+def validate[T: Table](schema: type[T], data: Any, overrides: Overrides | None = None) -> T:
+    """Check plain data against a schema, whatever the letter case of its keys and choices."""
+    data = _folded(_merged(_folded(data, schema), overrides or {}), schema)
+    try:
+        return schema.model_validate(data)
+    except ValidationError as error:
+        found = sorted(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
+        raise CaseError("\n".join(_explain(schema, each) for each in found[:10])) from None
+
+
+def _merged(data: dict[str, Any], overrides: Overrides) -> dict[str, Any]:
+    data = copy.deepcopy(data)
+    for dotted, value in overrides.items():
+        *tables, name = dotted.split(".")
+        target = data
+        for table in tables:
+            target = target.setdefault(table, {})
+            if not isinstance(target, dict):
+                raise CaseError(f"{dotted}: {table} is not a table")
+        if value is None:
+            target.pop(name, None)
+        else:
+            target[name] = value.tolist() if hasattr(value, "tolist") else value
+    return data
+
+
+def inner_table(annotation: Any) -> type[Table] | None:
+    """The table inside an annotation such as `Fins | None` or `list[Probe]`."""
+    if isinstance(annotation, type) and issubclass(annotation, Table):
+        return annotation
+    return next(filter(None, map(inner_table, get_args(annotation))), None)
+
+
+def _folded(data: Any, annotation: Any) -> Any:
+    if isinstance(data, str) and get_origin(annotation) is Literal:
+        choices = {str(choice).lower(): choice for choice in get_args(annotation)}
+        choice = choices.get(data.strip().lower())
+        return choice if isinstance(choice, str) else data
+    schema = inner_table(annotation)
+    if schema and isinstance(data, list):
+        return [_folded(item, schema) for item in data]
+    if not schema or not isinstance(data, dict):
+        return data
+    result = {}
+    for given, value in data.items():
+        name = given.strip().lower()
+        if name in result:
+            raise CaseError(f"{given}: given twice, in different letter cases")
+        field = schema.model_fields.get(name)
+        inner = schema if get_origin(annotation) is dict else field.annotation if field else None
+        result[name] = _folded(value, inner)
+    return result
+
+
+def _explain(schema: type[Table], error: ErrorDetails) -> str:
+    place = [part for part in error["loc"] if part != "[key]"]
+    where = ".".join(map(str, place))
+    if error["type"] == "extra_forbidden":
+        return f"{where}: unknown key{_suggestion(schema, place)}"
+    if error["type"] == "missing":
+        return f"{where}: missing"
+    if error["type"] == "value_error":
+        message = str(error["ctx"]["error"])
+        first = message.split()[0]
+        return f"{where}{'.' if '_' in first else ': '}{message}" if where else message
+    return f"{where}: {error['msg'].replace('Input should', 'must')}, not {error['input']!r:.60}"
+
+
+def _suggestion(schema: type[Table], place: list[str | int]) -> str:
+    table = schema
+    for part in place[:-1]:
+        field = table.model_fields.get(str(part))
+        table = (inner_table(field.annotation) if field else None) or table
+    name = str(place[-1])
+    close = difflib.get_close_matches(name, table.model_fields, 1, 0.7)
+    close += [known for known in table.model_fields if known.startswith(name)]
+    for other, field in schema.model_fields.items():
+        inner = inner_table(field.annotation)
+        if inner and name in inner.model_fields:
+            close.append(f"{other}.{name}")
+    if close:
+        return f"; did you mean {close[0]}?"
+    return f"; the keys here are {', '.join(table.model_fields)}"

@@ -1,0 +1,48 @@
+"""The result of a flow solve: plain data that `cfd` makes, the cache keeps and `coupling` reads."""
+
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+from machine.arrays import Array
+
+
+@dataclass(frozen=True)
+class GapFlow:
+    """Time means by patch, for the whole circle, per metre of stack and per unit density."""
+
+    angular_speed: float
+    viscosity: float
+    shear: Array
+    speed: Array  # of the air near the wall, relative to it
+    first_layer: Array  # distance of the first node from the wall
+    torque: float  # against the rotor
+    stator_torque: float  # along with it; the two agree if angular momentum is conserved
+    # [p, q]: heat from patch p, per conductivity, with a mean of one kelvin on patch q alone.
+    conductance: Array
+    still_conductance: Array  # the same by conduction alone
+    ring: Array  # [q]: the mid-gap temperature that goes with it
+    windage_shares: Array
+    heat_error: float
+    revolutions: float
+    change: float
+    substeps: int
+    # The periodic sector's fields at shift 0, and the velocity through one period.
+    points: Array
+    triangles: Array
+    on_rotor: Array
+    relabel: Array
+    period_angle: float
+    frames: Array
+    frame_angles: Array
+    pressure: Array
+    eddy_viscosity: Array
+
+    def arrays(self) -> dict[str, Any]:
+        """Every field, by name."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @classmethod
+    def from_arrays(cls, arrays: dict[str, Array]) -> Self:
+        """The reverse of `arrays`."""
+        values: dict[str, Any] = {k: v.item() if v.ndim == 0 else v for k, v in arrays.items()}
+        return cls(**values)

@@ -1,0 +1,35 @@
+"""Building blocks of the input schemas: a strict table and bounded numbers."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Positive = Annotated[float, Field(gt=0, le=1e12)]
+NonNegative = Annotated[float, Field(ge=0, le=1e12)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Celsius = Annotated[float, Field(gt=-273.15, le=2000)]
+Length = Annotated[float, Field(ge=0.01, le=20_000)]
+Rpm = Annotated[float, Field(ge=-1e6, le=1e6)]
+
+
+def key(description: str, default: Any = ...) -> Any:
+    """A key with its line in the case reference. Without a default it is required."""
+    return Field(default, description=description)
+
+
+class Table(BaseModel):
+    """A TOML table: no unknown keys, no NaN, no text where a number belongs."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, strict=True, frozen=True)
+
+    def need(self, *names: str, because: str) -> None:
+        """Require optional keys."""
+        for name in names:
+            if getattr(self, name) is None:
+                raise ValueError(f"{name} is missing; {because} needs it")
+
+    def at_most_one(self, *names: str) -> None:
+        """Refuse keys that say the same thing in different ways."""
+        given = [name for name in names if getattr(self, name) is not None]
+        if len(given) > 1:
+            raise ValueError(f"give {given[0]} or {given[1]}, not both")

@@ -1,0 +1,140 @@
+"""The case file as a whole, and its numerical settings."""
+
+from math import gcd
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from machine import schema_loads as loads
+from machine import schema_parts as parts
+from machine.keys import Positive, Table, key
+
+RESOLUTIONS = {"coarse": 1.5, "normal": 1.0, "fine": 1 / 1.5}
+Unit = Literal["m", "cm", "mm", "in"]
+METRES: dict[str, float] = {"m": 1.0, "cm": 0.01, "mm": 1e-3, "in": 0.0254}
+
+
+class Mesh(Table):
+    """The meshes of the air and of the solids."""
+
+    resolution: Literal["coarse", "normal", "fine"] = key("Cell sizes 1.5 : 1 : 0.67.", "normal")
+    air_size_factor: Annotated[float, Field(ge=0.01, le=4)] = key("Scales air cells.", 1.0)
+    solid_size_factor: Annotated[float, Field(ge=0.001, le=4)] = key("Scales solid cells.", 1.0)
+    file: str | None = key("Your own gmsh mesh of the solids, relative to the case.", None)
+    unit: Unit = key("Length unit of `file`.", "m")
+    groups: dict[str, str] = key("Physical group's name = region or surface.", {})
+
+
+class Flow(Table):
+    """The air-gap flow solver."""
+
+    turbulence: Literal["sst", "laminar"] = key("k-omega SST, or no model.", "sst")
+    tolerance: Annotated[float, Field(ge=1e-5, le=0.5)] = key(
+        "Change of the wall figures in half a revolution that counts as periodic.", 0.015
+    )
+    max_revolutions: Annotated[float, Field(gt=0, le=1000)] = key("Then stop and warn.", 10.0)
+    speeds: Annotated[int, Field(ge=2, le=12)] = key("Flows solved for a varying speed.", 3)
+
+
+class Solve(Table):
+    """The thermal solver."""
+
+    dimension: Literal[2, 3] = key("A section, or the whole machine.", 2)
+    duration_s: Annotated[float, Field(gt=0, le=1e9)] | None = key(
+        "Makes the run a transient from ambient.", None
+    )
+    tolerance_k: Annotated[float, Field(ge=1e-6, le=10)] = key("Error of one time step.", 0.05)
+    max_step_s: Positive | None = key("Longest time step.", None)
+    checkpoint_s: Positive = key("Wall-clock time between checkpoints.", 30.0)
+
+
+class Probe(Table):
+    """A point whose temperature is reported. Rotor points turn with the rotor."""
+
+    name: Annotated[str, Field(min_length=1)] = key("Its name in the results.")
+    x_mm: float = key("A stator pole and a rotor pole lie on the x axis.")
+    y_mm: float = key("Across that pole.")
+    z_mm: float = key("From the middle of the stack.", 0.0)
+
+
+class Case(Table):
+    """A machine, its operating point and how to solve it."""
+
+    format: Literal[1] = key("Version of the case format.", 1)
+    title: str = key("Shown in tables, plots and the report.", "")
+    stator: parts.Stator
+    rotor: parts.Rotor
+    outline: parts.Outline | None = None
+    winding: parts.Winding
+    end_winding: parts.EndWinding | None = None
+    housing: parts.Housing | None = None
+    bearings: parts.Bearings | None = None
+    shaft: parts.Shaft | None = None
+    contacts: parts.Contacts = parts.Contacts()
+    materials: parts.Materials = parts.Materials()
+    air: parts.Air = parts.Air()
+    emissivity: parts.Emissivity = parts.Emissivity()
+    operation: loads.Operation
+    losses: loads.Losses = loads.Losses()
+    duty: loads.Duty = loads.Duty(kind="S1")
+    gap: loads.Gap = loads.Gap()
+    cooling: loads.Cooling = loads.Cooling(kind="none")
+    rotor_cooling: loads.RotorCooling | None = None
+    end_cavity: loads.EndCavity | None = None
+    mesh: Mesh = Mesh()
+    flow: Flow = Flow()
+    solve: Solve = Solve()
+    probes: list[Probe] = []
+
+    @property
+    def phases(self) -> int:
+        """The number of phases."""
+        return self.winding.phases or self.stator.poles // gcd(self.stator.poles, self.rotor.poles)
+
+    @property
+    def coolant_c(self) -> float:
+        """The temperature of whatever cools the outer surface."""
+        given = self.cooling.temperature_c
+        return self.operation.ambient_c if given is None else given
+
+    @model_validator(mode="after")
+    def _shape_given_once(self) -> Self:
+        shape = {
+            "stator": ("yoke_mm", "pole_arc_deg"),
+            "rotor": ("diameter_mm", "air_gap_mm", "pole_height_mm", "pole_arc_deg"),
+        }
+        for table, names in shape.items():
+            for name in names:
+                given = getattr(getattr(self, table), name) is not None
+                if given and self.outline:
+                    raise ValueError(f"{table}.{name}: [outline] already sets it; remove one")
+                if not given and not self.outline:
+                    raise ValueError(f"{table}.{name}: missing")
+        return self
+
+    @model_validator(mode="after")
+    def _tables_agree(self) -> Self:
+        losses, winding = self.losses, self.winding
+        currents = losses.phase_current_pu
+        names = [probe.name for probe in self.probes]
+        caps = self.housing and self.housing.end_cap_mm
+        faults = {
+            "winding.phases: must divide stator.poles": self.stator.poles % self.phases,
+            f"losses.phase_current_pu: needs one value for each of the {self.phases} phases": (
+                currents is not None and len(currents) != self.phases
+            ),
+            "winding.fill_factor: missing; [losses.copper] needs it": (
+                losses.copper and not winding.fill_factor
+            ),
+            "winding.turns: missing; [losses.iron] needs it": losses.iron and not winding.turns,
+            "contacts: a housing contact needs a [housing]": (
+                (self.contacts.housing_w_m2k or self.contacts.housing_gap_mm)
+                and not (self.housing or self.mesh.file)
+            ),
+            "bearings: need end caps to sit in; set housing.end_cap_mm": self.bearings and not caps,
+            "probes: two have the same name": len(set(names)) < len(names),
+        }
+        for message, found in faults.items():
+            if found:
+                raise ValueError(message)
+        return self

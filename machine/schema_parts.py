@@ -1,0 +1,163 @@
+"""The tables of a case that describe the machine's parts and materials."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from machine.keys import Celsius, Fraction, Length, NonNegative, Positive, Table, key
+
+Poles = Annotated[int, Field(ge=2, le=96)]
+Point = Annotated[list[float], Field(min_length=2, max_length=2)]
+Polyline = Annotated[list[Point], Field(min_length=4, max_length=20_000)]
+Fill = Annotated[float, Field(gt=0, lt=1)]
+Count = Annotated[int, Field(ge=1, le=1_000_000)]
+
+
+class Stator(Table):
+    """The stator laminations."""
+
+    poles: Poles = key("Number of poles.")
+    outer_diameter_mm: Length = key("Outer diameter of the laminations.")
+    yoke_mm: Length | None = key("Radial thickness of the yoke. Not with `[outline]`.", None)
+    pole_arc_deg: Positive | None = key("Pole arc at the bore. Not with `[outline]`.", None)
+    stack_length_mm: Length = key("Axial length of the stack.")
+
+
+class Rotor(Table):
+    """The rotor laminations and the shaft."""
+
+    poles: Poles = key("Number of poles.")
+    diameter_mm: Length | None = key("Diameter over the tips. Not with `[outline]`.", None)
+    air_gap_mm: Length | None = key("Radial gap. Not with `[outline]`.", None)
+    pole_height_mm: Length | None = key("From root to tip. Not with `[outline]`.", None)
+    pole_arc_deg: Positive | None = key("Pole arc at the tip. Not with `[outline]`.", None)
+    shaft_diameter_mm: Length = key("Shaft diameter.")
+
+
+class Outline(Table):
+    """Pole shapes as `gapheat import` takes them from a DXF drawing."""
+
+    stator_mm: Polyline = key("Half a pole as [x, y] points, from the x axis to the slot's middle.")
+    rotor_mm: Polyline = key("The same for the rotor.")
+
+
+class Winding(Table):
+    """One concentrated coil on each stator pole."""
+
+    coil_side_area_mm2: Positive = key("Section of one coil side, insulation included.")
+    setback_mm: Annotated[float, Field(ge=0.05)] = key("From the pole's corner to the coil.")
+    turns: Count | None = key("Turns of one coil.", None)
+    fill_factor: Fill | None = key("Share of the coil side that is copper.", None)
+    phases: Count | None = key("Default: stator poles / gcd(stator poles, rotor poles).", None)
+    insulation_class: Literal["B", "F", "H"] = key("Limit of 130, 155 or 180 C.", "F")
+
+
+class EndWinding(Table):
+    """The coil's turn round each end of its pole (3D). Absent: coils end with the stack."""
+
+    extension_mm: NonNegative = key("Straight length beyond the stack, before the bend.", 2.0)
+    bend_radius_mm: Length = key("Inner radius of the bend; at most half the pole's width.", 3.0)
+
+
+class Fins(Table):
+    """Straight axial fins on the housing."""
+
+    count: Count = key("Number of fins round the housing.")
+    height_mm: Length = key("Radial height.")
+    thickness_mm: Length = key("Thickness.")
+
+
+class Housing(Table):
+    """A cylindrical housing and, in 3D, its end caps. Absent: the stator is cooled directly."""
+
+    thickness_mm: Length = key("Radial thickness.")
+    end_cap_mm: Length | None = key("Thickness of each end cap. Absent: no caps.", None)
+    clearance_mm: Length = key("Axial space between the winding and the cap.", 5.0)
+    fins: Fins | None = None
+
+
+class Bearings(Table):
+    """Two bearings, each a conductance from the shaft to its end cap (3D)."""
+
+    conductance_w_k: NonNegative = key("Of one bearing.")
+    outer_diameter_mm: Length | None = key("Seat in the cap. Default: 1.8 shaft diameters.", None)
+
+
+class Shaft(Table):
+    """The shaft outside the machine (3D). Absent: it ends flush with the machine."""
+
+    extension_mm: Length = key("Length that stands out at each end.")
+
+
+class Contacts(Table):
+    """Temperature jumps between parts. Absent: perfect contact."""
+
+    liner_w_m2k: Positive | None = key("Conductance between coil and iron.", None)
+    liner_mm: Positive | None = key("Or the slot liner's thickness.", None)
+    liner_conductivity_w_mk: Positive = key("Goes with `liner_mm`.", 0.14)
+    housing_w_m2k: Positive | None = key("Conductance between stator and housing.", None)
+    housing_gap_mm: Positive | None = key("Or the equivalent gap of still air.", None)
+    shaft_w_m2k: Positive | None = key("Conductance between rotor and shaft.", None)
+    shaft_gap_mm: Positive | None = key("Or the equivalent gap of still air.", None)
+
+    @model_validator(mode="after")
+    def _one_form_each(self) -> Self:
+        self.at_most_one("liner_w_m2k", "liner_mm")
+        self.at_most_one("housing_w_m2k", "housing_gap_mm")
+        self.at_most_one("shaft_w_m2k", "shaft_gap_mm")
+        return self
+
+
+class Material(Table):
+    """A solid. A value given here overrides the library's or the computed one."""
+
+    name: str | None = key("A material of the library.", None)
+    conductivity_w_mk: Positive | None = key("In the plane of the section.", None)
+    axial_conductivity_w_mk: Positive | None = key("Along the axis, or along the wire.", None)
+    density_kg_m3: Positive | None = key("Density.", None)
+    specific_heat_j_kgk: Positive | None = key("Specific heat.", None)
+
+
+class Lamination(Material):
+    """The stack. `name` and `conductivity_w_mk` are those of the sheet."""
+
+    sheet_mm: Positive = key("Sheet thickness.", 0.35)
+    varnish_um: NonNegative = key("Varnish between two sheets.", 5.0)
+    varnish_conductivity_w_mk: Positive = key("Of the varnish.", 0.2)
+
+
+class WindingMaterial(Material):
+    """The coil as one material, from `winding.fill_factor`. `name` is the conductor."""
+
+    impregnation: str = key("The library material between the wires.", "varnish")
+    model: Literal["hashin", "thesis"] = key("Conductivity across the wires.", "hashin")
+
+
+class Materials(Table):
+    """Default: silicon steel, copper in varnish, a steel shaft, a cast aluminium housing."""
+
+    lamination: Lamination = Lamination()
+    winding: WindingMaterial = WindingMaterial()
+    shaft: Material = Material()
+    housing: Material = Material()
+
+
+class Air(Table):
+    """The air inside. A value given here is constant; the others follow temperature."""
+
+    density_kg_m3: Positive | None = key("Density.", None)
+    kinematic_viscosity_m2_s: Positive | None = key("Kinematic viscosity.", None)
+    conductivity_w_mk: Positive | None = key("Conductivity.", None)
+    prandtl: Annotated[float, Field(ge=0.1, le=10)] | None = key("Prandtl number.", None)
+    pressure_pa: Annotated[float, Field(ge=1e3, le=1e7)] = key("Absolute pressure.", 101325.0)
+    flow_temperature_c: Celsius = key("Temperature at which the flow is solved.", 100.0)
+
+
+class Emissivity(Table):
+    """Emissivity of each surface. The outer ones act with natural and blown cooling."""
+
+    outer: Fraction = key("Housing or bare stator, with its fins.", 0.8)
+    end_caps: Fraction | None = key("Default: as `outer`.", None)
+    shaft: Fraction = key("The shaft outside the machine.", 0.3)
+    rotor: Fraction = key("The rotor, toward the gap. Zero: no radiation across the gap.", 0.0)
+    stator: Fraction = key("The stator and coils, toward the gap.", 0.9)

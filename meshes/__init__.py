@@ -1,0 +1,1 @@
+"""Meshes of the air and of the solids, as plain arrays with named regions and walls."""

@@ -1,0 +1,166 @@
+"""The mesh of the air: a rotor part and a stator part that meet on the mid-gap circle."""
+
+from dataclasses import dataclass
+from math import gcd, lcm
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from machine import limits
+from machine import polyline as pl
+from machine.arrays import Array
+from machine.section import Section
+from machine.segments import COIL_WALLS, PATCHES, ROTOR_WALLS, STATOR_WALLS, patch_name
+from meshes.air_layers import Spacing, mesh_half_pole
+from meshes.planar import halves, locate, periodic_twins, weld
+
+# The first node's distance from a tip, in wall units, at normal resolution.
+FIRST_LAYER_PLUS = 1.4
+
+
+@dataclass(frozen=True)
+class Sliding:
+    """How the two parts meet. Rotor node j lies on stator node j + shift."""
+
+    index: Array  # of each node along the circle, or -1
+    count: int  # nodes along the modelled arc
+    pitch: float  # angle between two of them
+    rotor_steps: int  # nodes in one rotor pole pitch
+    stator_steps: int
+    relabel: Array  # after `period` shifts, node relabel[i] stands where node i stood
+
+    @property
+    def period(self) -> int:
+        """The shift after which the geometry is the same again, but for a rotation."""
+        return gcd(self.rotor_steps, self.stator_steps)
+
+
+@dataclass(frozen=True)
+class AirMesh:
+    """Triangles in each part's own frame, with walls and periodic twins."""
+
+    points: Array
+    triangles: Array
+    on_rotor: Array  # of each node
+    twin: Array  # the node that stands for each one: itself, but on a periodic side
+    wall_edges: Array
+    wall_patch: Array  # of each wall edge
+    sliding: Sliding | None = None
+    sectors: int = 1  # copies that make up the whole circle
+    wall_shapes: csr_array | None = None  # see `_wall_shapes`; default: each patch uniform
+
+    def wall_shares(self) -> csr_array:
+        """The length of wall that each node stands for, by patch."""
+        half = pl.radius(np.diff(self.points[self.wall_edges], axis=1)[:, 0]) / 2
+        place = (self.wall_edges.ravel(), np.repeat(self.wall_patch, 2))
+        shape = (len(self.points), int(self.wall_patch.max()) + 1)
+        return csr_array((np.repeat(half, 2), place), shape=shape)
+
+
+def choose_spacing(section: Section, speed: float, viscosity: float, size: float) -> Spacing:
+    """Cell sizes for an angular speed. `size` is 1 at normal resolution."""
+    ring, gap = section.rotor_radius + section.gap / 2, section.gap
+    pitch = size * min(ring / 150, max(1.2 * gap, ring / 240))
+    pitch = min(pitch, size * 0.1 * min(map(section.pole_width, ("rotor", "stator"))))
+    unit = 2 * lcm(section.stator_poles, section.rotor_poles)
+    nodes = unit * max(1, round(2 * np.pi * ring / pitch / unit))
+    limits.check(
+        25 * nodes / section.sectors / min(size, 1),
+        limits.AIR_NODES,
+        "nodes in the air",
+        "raise mesh.air_size_factor",
+    )
+    # Tip shear: laminar Couette flow, or a Blasius-type estimate. It only sizes the cells.
+    tip_speed = max(abs(speed) * section.rotor_radius, 1e-9)
+    reynolds = tip_speed * gap / viscosity
+    friction_speed = tip_speed * np.sqrt(max(1.5 / reynolds, 0.0115 * reynolds**-0.25))
+    first = size * min(FIRST_LAYER_PLUS * viscosity / friction_speed, gap / 10, ring / 700)
+    return Spacing(ring, nodes, float(first), growth=1.35 ** min(size, 1.6), slope=0.1 * size)
+
+
+def build_air_mesh(section: Section, spacing: Spacing) -> AirMesh:
+    """The periodic sector of the air, for a rotor that turns counter-clockwise."""
+    parts, edges, patches, shapes = [], [], [], []
+    offset = 0
+    for body, names in (("rotor", ROTOR_WALLS), ("stator", STATOR_WALLS)):
+        poles = section.poles(body)
+        copies = poles // section.sectors
+        corners, walls = mesh_half_pole({n: section.walls[n] for n in names}, poles, spacing)
+        points, cells = weld(np.vstack([half for *_, half in halves(corners, poles, copies)]))
+        for name, wall in walls.items():
+            for _, upper, line in halves(wall, poles, copies):
+                index = locate(points, line) + offset
+                edges.append(np.column_stack([index[:-1], index[1:]]))
+                patches.append(np.full(len(line) - 1, PATCHES.index(patch_name(name, upper))))
+                shapes.append((index, _wall_shapes(walls, name, upper)))
+        parts.append((points, cells))
+        offset += len(points)
+    weights, hits = np.zeros((offset, len(PATCHES))), np.zeros((offset, 1))
+    for index, shape in shapes:
+        weights[index] += shape
+        hits[index] += 1
+    return join_parts(
+        (parts[0], parts[1]),
+        poles=(section.rotor_poles, section.stator_poles),
+        ring=(spacing.ring_radius, spacing.ring_nodes),
+        walls=(np.vstack(edges), np.concatenate(patches)),
+        wall_shapes=csr_array(weights / np.maximum(hits, 1)),
+    )
+
+
+def join_parts(
+    parts: tuple[tuple[Array, Array], tuple[Array, Array]],
+    *,
+    poles: tuple[int, int],
+    ring: tuple[float, int],
+    walls: tuple[Array, Array],
+    wall_shapes: csr_array | None = None,
+) -> AirMesh:
+    """One mesh from the rotor's and the stator's (points, triangles), each a periodic sector.
+
+    `ring` is the circle's radius and its nodes per turn. `walls` holds the wall edges, with
+    the stator's nodes numbered after the rotor's, and their patches.
+    """
+    sectors = gcd(*poles)
+    sector, count, pitch = 2 * np.pi / sectors, ring[1] // sectors, 2 * np.pi / ring[1]
+    steps = (ring[1] // poles[0], ring[1] // poles[1])
+    # A shift of one period is a whole number of rotor pitches plus one of stator pitches.
+    rotor_turn = next(n for n in range(0, count, steps[0]) if (gcd(*steps) - n) % steps[1] == 0)
+    turns = (-rotor_turn * pitch, (gcd(*steps) - rotor_turn) * pitch)
+    twins, relabel = [], []
+    for (points, _), turn, offset in zip(parts, turns, (0, len(parts[0][0])), strict=True):
+        twins.append(periodic_twins(points, sectors) + offset)
+        found = [locate(points, pl.turned(points, turn + k * sector)) for k in range(sectors)]
+        relabel.append(np.max(found, axis=0) + offset)
+    points = np.vstack([part[0] for part in parts])
+    on_ring = np.abs(pl.radius(points) - ring[0]) < 1e-9
+    index = np.where(on_ring, np.rint(pl.angle(points) / pitch).astype(int) % count, -1)
+    return AirMesh(
+        points=points,
+        triangles=np.vstack([parts[0][1], parts[1][1] + len(parts[0][0])]),
+        on_rotor=np.arange(len(points)) < len(parts[0][0]),
+        twin=np.concatenate(twins),
+        wall_edges=walls[0],
+        wall_patch=walls[1],
+        sliding=Sliding(index, count, pitch, *steps, np.concatenate(relabel)),
+        sectors=sectors,
+        wall_shapes=wall_shapes,
+    )
+
+
+def _wall_shapes(walls: dict[str, Array], name: str, upper: bool) -> Array:
+    """At each node of a wall, the weight of each patch in the wall's temperature.
+
+    Iron is uniform over a patch. Along the coil the temperature is continuous, and meets the
+    iron's at both ends: a step there would short-circuit heat through the corner's air.
+    """
+    weights = np.zeros((len(walls[name]), len(PATCHES)))
+    if name not in COIL_WALLS:
+        weights[:, PATCHES.index(patch_name(name, upper))] = 1
+        return weights
+    ends = np.cumsum([0, *(pl.length(walls[wall]) for wall in COIL_WALLS)])
+    knots = [0, *(ends[1:] + ends[:-1]) / 2, ends[-1]]
+    along = ends[COIL_WALLS.index(name)] + pl.stations(walls[name])
+    for hat, wall in zip(np.eye(len(knots)), STATOR_WALLS[1:], strict=True):
+        weights[:, PATCHES.index(patch_name(wall, upper))] = np.interp(along, knots, hat)
+    return weights

@@ -1,0 +1,152 @@
+"""Triangulating half a pole with gmsh, and repeating it round the machine."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from machine import polyline as pl
+from machine.arrays import Array
+from machine.errors import SolveError
+
+# Points closer than this, in metres, are one node.
+SAME_POINT = 1e-9
+
+
+@contextmanager
+def gmsh_model() -> Iterator[Any]:
+    """gmsh, silent, with an empty model. A caller's own gmsh session stays open."""
+    try:
+        import gmsh
+    except OSError as error:
+        raise SolveError(
+            f"gmsh cannot load ({error}). On Debian: apt-get install libglu1-mesa libgl1 "
+            "libxft2 libxcursor1 libxinerama1 libgomp1"
+        ) from None
+    ours = not gmsh.isInitialized()
+    if ours:
+        gmsh.initialize(readConfigFiles=False, interruptible=False)
+    previous = gmsh.model.getCurrent()
+    gmsh.option.setNumber("General.Terminal", 0)
+    gmsh.model.add("gapheat")
+    try:
+        yield gmsh
+    finally:
+        if ours:
+            gmsh.finalize()
+        else:
+            gmsh.model.remove()
+            gmsh.model.setCurrent(previous)
+
+
+def triangulate(loops: Mapping[str, Array]) -> dict[str, Array]:
+    """Fill closed loops of boundary nodes. Returns each one's triangles as (n, 3, 2) corners.
+
+    The cells take their size from the spacing of the boundary nodes, which are kept as they
+    are, so two loops that share nodes conform there.
+    """
+    scale = max(np.abs(loop).max() for loop in loops.values()) / 100
+    with gmsh_model() as gmsh:
+        geo, surfaces = gmsh.model.geo, {}
+        gmsh.option.setNumber("Geometry.AutoCoherence", 0)
+        gmsh.option.setNumber("Mesh.Algorithm", 6)
+        for name, loop in loops.items():
+            tags = [geo.addPoint(x, y, 0) for x, y in loop[:-1] / scale]
+            lines = [geo.addLine(a, b) for a, b in zip(tags, tags[1:] + tags[:1], strict=True)]
+            for line in lines:
+                geo.mesh.setTransfiniteCurve(line, 2)
+            surfaces[name] = geo.addPlaneSurface([geo.addCurveLoop(lines)])
+        geo.synchronize()
+        try:
+            gmsh.model.mesh.generate(2)
+        except Exception as error:  # gmsh raises nothing narrower
+            raise SolveError(f"gmsh could not mesh the section: {error}") from None
+        tags, xyz, _ = gmsh.model.mesh.getNodes()
+        points = np.zeros((int(tags.max()) + 1, 2))
+        points[tags] = xyz.reshape(-1, 3)[:, :2] * scale
+        result = {
+            name: points[gmsh.model.mesh.getElementsByType(2, tag)[1].reshape(-1, 3)]
+            for name, tag in surfaces.items()
+        }
+    for name, corners in result.items():
+        if not np.isclose(areas(corners).sum(), pl.area(loops[name]), rtol=1e-6, atol=0):
+            raise SolveError(f"gmsh could not mesh the region {name}: its outline crosses itself")
+    return result
+
+
+def areas(corners: Array) -> Array:
+    """The areas of triangles given by their corners."""
+    a, b = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
+    return np.asarray(np.abs(a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]) / 2)
+
+
+def halves(points: Array, poles: int, copies: int) -> Iterator[tuple[int, bool, Array]]:
+    """Each copy of a half pole: its pole, whether it is the upper half, and its points."""
+    for pole in range(copies):
+        for upper in (True, False):
+            half = points * (1, 1 if upper else -1)
+            yield pole, upper, pl.turned(half, 2 * np.pi * pole / poles)
+
+
+def weld(corners: Array) -> tuple[Array, Array]:
+    """Nodes and connectivity of cells given by their corners, in order of first appearance."""
+    flat = corners.reshape(-1, corners.shape[-1])
+    pairs = KDTree(flat).query_pairs(SAME_POINT, output_type="ndarray")
+    index = groups(len(flat), pairs)
+    first = np.unique(index, return_index=True)[1]
+    return flat[first], index.reshape(corners.shape[:-1])
+
+
+def groups(count: int, pairs: Array) -> Array:
+    """A label for each of `count` items, equal for those that `pairs` connect."""
+    graph = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
+    return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int64)
+
+
+def locate(nodes: Array, points: Array) -> Array:
+    """The index of the node at each point, or -1 where there is none."""
+    distance, index = KDTree(nodes).query(points, distance_upper_bound=10 * SAME_POINT)
+    return np.where(np.isfinite(distance), index, -1)
+
+
+def periodic_twins(points: Array, sectors: int) -> Array:
+    """For each node of a sector, itself or the lower-numbered one facing it on the far side."""
+    twin = np.arange(len(points))
+    back = locate(points, pl.turned(points, -2 * np.pi / sectors))
+    pairs = np.column_stack([twin, back])[back >= 0]
+    twin[pairs.max(1)] = pairs.min(1)
+    return twin
+
+
+def boundary_facets(cells: Array) -> tuple[Array, Array]:
+    """The facets that only one simplex has, each sorted, and that simplex's index."""
+    corners = cells.shape[1]
+    ordered = np.sort(cells, axis=1)
+    facets = np.vstack([np.delete(ordered, i, axis=1) for i in range(corners)])
+    order = np.lexsort(facets.T[::-1])
+    differs = np.concatenate([[True], np.diff(facets[order], axis=0).any(axis=1), [True]])
+    single = order[differs[:-1] & differs[1:]]
+    return facets[single], single % len(cells)
+
+
+def barycentric(corners: Array, points: Array) -> Array:
+    """The weights of each simplex's corners at a point; all are positive inside it."""
+    spans = np.swapaxes(corners[..., 1:, :] - corners[..., :1, :], -1, -2)
+    weights = np.linalg.solve(spans, (points - corners[..., 0, :])[..., None])[..., 0]
+    return np.concatenate([1 - weights.sum(-1, keepdims=True), weights], axis=-1)
+
+
+def interpolation(nodes: Array, triangles: Array, points: Array) -> csr_array:
+    """The matrix that takes nodal values to their linear interpolant at the points."""
+    count = min(40, len(triangles))
+    nearby = triangles[KDTree(nodes[triangles].mean(1)).query(points, k=count)[1]]
+    weights = barycentric(nodes[nearby], points[:, None])
+    best = np.arange(len(points)), weights.min(2).argmax(1)
+    inside = np.maximum(weights[best], 0)
+    inside /= inside.sum(1, keepdims=True)
+    place = (np.repeat(best[0], 3), nearby[best].ravel())
+    return csr_array((inside.ravel(), place), shape=(len(points), len(nodes)))
