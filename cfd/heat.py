@@ -19,9 +19,9 @@ from machine.ranks import total
 from meshes.planar import groups
 
 TURBULENT_PRANDTL = 0.85
-MAX_PASSES, MAX_SWEEPS = 60, 2000
+MAX_PASSES, MAX_SWEEPS = 40, 2000
 # The passes end when each patch's heat balances, and has stopped changing, to this part.
-TOLERANCE = 3e-4
+TOLERANCE = 5e-4
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def periodic_heat(
     mixers = [_Anderson() for _ in mine]
     heat, error = np.zeros((walls.shape[1],) * 2), 1.0
     for _ in range(MAX_PASSES):
-        later, carried = period.carry(fields, float(np.clip(1e-3 * error, 3e-6, 1e-3)))
+        later, carried = period.carry(fields, float(np.clip(3e-4 * error, 1e-7, 1e-4)))
         drift = (later - fields)[:, mine]
         better = fields[:, mine] + 0.8 * drift + mean.response(storing * drift)
         mixed = np.zeros((walls.shape[1], len(walls) + len(heat)))

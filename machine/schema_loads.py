@@ -32,7 +32,7 @@ class Operation(Table):
 class Copper(Table):
     """Joule loss computed from the current. Needs `winding.fill_factor`."""
 
-    peak_ampere_turns: NonNegative = key("Peak ampere-turns of a pair of poles.")
+    peak_ampere_turns: NonNegative = key("Peak ampere-turns of one phase, all its coils.")
     peak_to_rms: Annotated[float, Field(ge=1)] = key("Peak over RMS current.", 1.732)
     length_factor: Annotated[float, Field(ge=1)] | None = key(
         "Turn length over twice the stack. Default: from the coil's shape.", None
@@ -182,6 +182,7 @@ class RotorCooling(Table):
     flow_m3_h: Positive = key("Air flow at the inlet.")
     inlet_c: Celsius | None = key("Default: ambient.", None)
     fins: bool = key("A cross of internal fins.", False)
+    correlation: Literal["pipe", "seghir_ouali"] = key("`pipe` leaves out the rotation.", "pipe")
     h_w_m2k: NonNegative | None = key("Replaces the correlation.", None)
 
 
@@ -193,6 +194,7 @@ class EndCavity(Table):
     )
     air: Literal["enclosed", "ambient"] = key("As `gap.air`.", "enclosed")
     h_w_m2k: NonNegative | None = key("Coefficient of `fixed`.", None)
+    air_speed_ratio: Fraction = key("Air speed at the fixed walls, over the tip speed.", 0.3)
     winding_h_w_m2k: NonNegative | None = key("Replaces it on the end windings.", None)
     scale: NonNegative = key("Multiplies the coefficients.", 1.0)
 

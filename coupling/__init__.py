@@ -1,0 +1,1 @@
+"""From flows and correlations to the coefficient and drive of every wall and region."""

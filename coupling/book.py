@@ -1,0 +1,106 @@
+"""The account into which each heat path writes what it does to the walls and regions."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from coupling.correlations import Nusselt
+from machine.arrays import Array
+from machine.fluids import KELVIN
+from machine.losses import Load
+
+STEFAN_BOLTZMANN = 5.670374e-8
+AIR_ITERATIONS = 5  # a fixed number keeps the result a smooth function of the walls
+
+
+class Terms:
+    """The names of the thermal model's regions and surfaces, with their volumes and areas."""
+
+    def __init__(self, regions: Mapping[str, float], surfaces: Mapping[str, float]) -> None:
+        self.regions, self.names = list(regions), [*regions, *surfaces]
+        self.sizes = np.array([*regions.values(), *surfaces.values()])
+
+    def find(self, names: Iterable[str]) -> Array:
+        """The indices of those names that the model has."""
+        return np.array([self.names.index(name) for name in names if name in self.names], int)
+
+    def of_part(self, part: str) -> Array:
+        """The indices of the regions called `part`, or whose names begin with it."""
+        return self.find(name for name in self.regions if f"{name}_".startswith(f"{part}_"))
+
+    def mean(self, values: Array, index: Array) -> float:
+        """The mean of some terms' values, by volume or area."""
+        return float(values[index] @ self.sizes[index] / self.sizes[index].sum())
+
+
+@dataclass
+class Book:
+    """One evaluation of all paths, for a load and the terms' mean temperatures."""
+
+    terms: Terms
+    load: Load
+    means: Array
+    detailed: bool = False  # whether `report` and `warnings` are wanted
+    losses: dict[str, float] = field(default_factory=dict)  # watts generated, by kind
+    removed: dict[str, float] = field(default_factory=dict)  # watts leaving the machine, by way
+    report: dict[str, Any] = field(default_factory=dict)
+    warnings: dict[str, str] = field(default_factory=dict)  # by topic
+
+    def __post_init__(self) -> None:
+        self.coefficient, self.drive = np.zeros((2, len(self.means)))
+
+    def convect(self, index: Array, h: Any, fluid: Any, way: str | None = None) -> float:
+        """Join surfaces to a fluid, and return the watts that it takes. `way` leads outside."""
+        self.coefficient[index] += h
+        self.drive[index] += h * fluid
+        watts = float((h * (self.means[index] - fluid)) @ self.terms.sizes[index])
+        if way and len(index):
+            self.remove(way, watts)
+        return watts
+
+    def give(self, index: Array, watts: Array, h: Any = 0.0) -> None:
+        """Put watts into each term. Its warmer places take less of them, by `h`."""
+        self.coefficient[index] += h
+        self.drive[index] += h * self.means[index] + watts / self.terms.sizes[index]
+
+    def remove(self, way: str, watts: float) -> None:
+        """Count heat that leaves the machine."""
+        self.removed[way] = self.removed.get(way, 0.0) + watts
+
+    def check(self, where: str, *results: Nusselt) -> None:
+        """Pass on the warnings of correlations."""
+        for result in results:
+            if result.warning:
+                self.warnings[f"{where} {result.correlation}"] = f"{where}: {result.warning}"
+
+
+type Path = Callable[[Book], None]
+
+
+def mixed_air(
+    coefficients: Callable[[float], Array],
+    walls: Array,
+    areas: Array,
+    heating: Callable[[float], float] = lambda air: 0.0,
+) -> tuple[Array, float, float]:
+    """The coefficients, temperature and heating at which well-mixed air keeps no heat."""
+    air = float(walls @ areas / areas.sum())
+    for _ in range(AIR_ITERATIONS):
+        h, watts = coefficients(air), heating(air)
+        if h @ areas > 0:
+            air = float((h * areas @ walls + watts) / (h @ areas))
+    return h, air, watts
+
+
+def radiative_h(emissivity: Any, wall_c: Any, other_c: Any) -> Any:
+    """The coefficient that gives grey radiation between two temperatures."""
+    wall, other = np.maximum(wall_c + KELVIN, 1), np.maximum(other_c + KELVIN, 1)
+    return emissivity * STEFAN_BOLTZMANN * (wall**2 + other**2) * (wall + other)
+
+
+def stream_mean(inlet: float, wall: float, conductance: float, capacity_rate: float) -> float:
+    """The mean temperature of a stream along a wall, for its exponential approach to it."""
+    units = conductance / capacity_rate
+    return wall + (inlet - wall) * (float(-np.expm1(-units) / units) if units > 1e-12 else 1.0)

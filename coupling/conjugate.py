@@ -1,0 +1,29 @@
+"""The conductance matrix of the resolved air, with a user's changes to single segments."""
+
+import numpy as np
+
+from machine.arrays import Array
+
+
+def rescaled(matrix: Array, before: Array, after: Array) -> Array:
+    """The matrix once each patch's h A has gone from `before` to `after`.
+
+    A patch is half of each link to another, so weakening it weakens its links as for two
+    conductances in series. A strengthened patch gains links through well-mixed air. Either
+    way heat is conserved, and none moves between walls at one temperature.
+    """
+    if np.array_equal(before, after):
+        return matrix
+    kept = np.where(after < before, after / np.maximum(before, 1e-300), after > 0)
+    kept = np.where((after == before), 1.0, kept)
+    series = 2 * np.outer(kept, kept) / np.maximum(kept[:, None] + kept, 1e-300)
+    links = -(matrix + matrix.T) / 2 * series
+    weakened = np.minimum(before, after)
+    links += np.maximum(_star(after) - _star(weakened), 0)
+    np.fill_diagonal(links, 0)
+    carried = (matrix - matrix.T) / 2 * kept.min()  # by the circulation, from wall to wall
+    return np.asarray(np.diag(links.sum(1)) - links + carried)
+
+
+def _star(conductances: Array) -> Array:
+    return np.outer(conductances, conductances) / max(conductances.sum(), 1e-300)

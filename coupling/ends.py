@@ -1,0 +1,74 @@
+"""Heat paths at the ends of the machine: the air of the end cavities, and the bearings."""
+
+import numpy as np
+
+from coupling.book import Book, Terms, mixed_air
+from coupling.correlations.forced import stirred_cavity
+from coupling.correlations.natural import vertical_plate
+from machine import fluids
+from machine.arrays import Array
+from machine.schema import Case
+from machine.section import Section
+from meshes.solid import CAVITY_SURFACES
+
+
+class EndCavity:
+    """Well-mixed air between the end windings, the stack's ends, the shaft and the housing."""
+
+    def __init__(self, case: Case, section: Section, terms: Terms) -> None:
+        assert case.end_cavity
+        self.given, self.air, self.ambient = case.end_cavity, fluids.air(case.air), case.operation.ambient_c
+        self.index = terms.find(CAVITY_SURFACES)
+        self.names = [terms.names[i] for i in self.index]
+        stirred = self.given.air_speed_ratio * section.rotor_radius
+        # Each surface's height for natural convection, and its air speed per rad/s.
+        scales = {
+            "end_winding": (float(np.ptp(section.coil[:, 0])), stirred),
+            "stator_end": (section.outer_radius - section.bore_radius, stirred),
+            "rotor_end": (2 * section.rotor_radius, section.rotor_radius / 2),
+            "shaft_inner": (2 * section.shaft_radius, section.shaft_radius),
+        }
+        found = [scales.get(name, (2 * section.outer_radius, stirred)) for name in self.names]
+        self.heights, self.levers = np.array(found).reshape(-1, 2).T
+
+    def __call__(self, book: Book) -> None:
+        given, walls = self.given, book.means[self.index]
+        if not len(walls):
+            return
+
+        def coefficients(air: float) -> Array:
+            h = np.full(len(walls), given.h_w_m2k or 0.0)
+            if given.method != "fixed":
+                fluid = self.air((walls + air) / 2)
+                grashof = fluids.grashof(fluid, (walls + air) / 2, walls - air, self.heights)
+                used = vertical_plate(grashof, fluid.prandtl)
+                book.check("end_cavity", used)
+                h = used.value * fluid.conductivity / self.heights
+            if given.method == "mixed":
+                h += stirred_cavity(book.load.speed * self.levers)
+            if given.winding_h_w_m2k is not None:
+                h[np.array(self.names) == "end_winding"] = given.winding_h_w_m2k
+            return h * given.scale
+
+        if given.air == "ambient":
+            h, air = coefficients(self.ambient), self.ambient
+        else:
+            h, air, _ = mixed_air(coefficients, walls, book.terms.sizes[self.index])
+        book.convect(self.index, h, air, "held_cavity_air" if given.air == "ambient" else None)
+        book.report["end_cavity"] = {"air_c": air, "h_w_m2k": dict(zip(self.names, h, strict=True))}
+
+
+class Bearings:
+    """A conductance between the shaft and the caps' seats."""
+
+    def __init__(self, case: Case, terms: Terms) -> None:
+        assert case.bearings
+        self.index = terms.find(["bearing_shaft", "bearing_seat"])
+        self.conductance = 2 * case.bearings.conductance_w_k
+
+    def __call__(self, book: Book) -> None:
+        if len(self.index) == 2:
+            watts = self.conductance * float(book.means[self.index] @ (1, -1))
+            local = self.conductance / book.terms.sizes[self.index]
+            book.give(self.index, np.array([-watts, watts]), local)
+            book.report["bearing_heat_w"] = watts

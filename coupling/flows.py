@@ -1,0 +1,90 @@
+"""Wall figures at any speed and air temperature, from a few solved flows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from machine.arrays import Array
+from machine.gapflow import GapFlow
+from machine.segments import PATCH_ON_ROTOR
+
+# Roughly how each figure grows with the Reynolds number. Figures are divided by these powers
+# before they are interpolated, and follow them beyond the flows that were solved.
+_POWERS = {"conductance": 0.75, "speed": 1.0, "shear": 1.6, "torque": 1.8}
+SPEED_RANGE = 8.0  # the fastest flow solved for a cycle, over the slowest
+
+
+@dataclass(frozen=True)
+class WallFigures:
+    """As the fields of `GapFlow`."""
+
+    conductance: Array
+    speed: Array
+    shear: Array
+    torque: float
+    ring: Array
+    windage_shares: Array
+
+    @property
+    def rotor_to_stator(self) -> float:
+        """Heat per kelvin, conductivity and length, with each side at one temperature."""
+        return float(PATCH_ON_ROTOR @ self.conductance @ PATCH_ON_ROTOR)
+
+
+def speeds_to_solve(used: Array, count: int, slowest: float) -> list[float]:
+    """The angular speeds of the flows that cover those `used`. None lies below `slowest`."""
+    moving = np.unique(np.maximum(used[used > 0], slowest))
+    if len(moving) > count:
+        moving = np.geomspace(max(moving[0], moving[-1] / SPEED_RANGE), moving[-1], count)
+    return [float(f"{speed:.12g}") for speed in moving] or [0.0]
+
+
+class FlowTable:
+    """Interpolates in the Reynolds number, on which alone the flow depends."""
+
+    def __init__(self, flows: Sequence[GapFlow]) -> None:
+        self.flows = sorted(flows, key=lambda flow: flow.angular_speed)
+        self.fastest = self.flows[-1]
+        self.logs = np.log([max(flow.angular_speed, 1e-30) for flow in self.flows])
+
+    def at(self, angular_speed: float, viscosity: float) -> WallFigures:
+        """The figures for a speed in air of a given viscosity."""
+        stretch = viscosity / self.fastest.viscosity
+        similar = angular_speed / stretch  # the speed at which the solved air flows alike
+        place = float(np.interp(np.log(max(similar, 1e-30)), self.logs, range(len(self.logs))))
+        lower = int(place)
+        near = [(self.flows[lower], lower + 1 - place)]
+        near += [(self.flows[lower + 1], place - lower)] if place > lower else []
+
+        def blend(name: str, still: bool = False) -> Array:
+            result = np.asarray(0.0)
+            for flow, weight in near:
+                ratio = similar / flow.angular_speed if flow.angular_speed else 0.0
+                base = flow.still_conductance if still else 0.0
+                growth = ratio ** _POWERS[name] if name in _POWERS else 1.0
+                result = result + weight * (base + (getattr(flow, name) - base) * growth)
+            return result
+
+        return WallFigures(
+            conductance=blend("conductance", still=True),
+            speed=blend("speed") * stretch,
+            shear=blend("shear") * stretch**2,
+            torque=float(blend("torque")) * stretch**2,
+            ring=blend("ring"),
+            windage_shares=blend("windage_shares"),
+        )
+
+    def interpolation_error(self) -> float | None:
+        """The worst error in the gap's conductance when a flow is predicted from the others.
+
+        That spans twice the interval used, so it overstates the error. None for one flow.
+        """
+        if len(self.flows) < 2:
+            return None
+        errors = []
+        for left_out in self.flows[1:-1] or self.flows[:1]:
+            others = FlowTable([flow for flow in self.flows if flow is not left_out])
+            guess, true = (t.at(left_out.angular_speed, left_out.viscosity) for t in (others, self))
+            errors.append(abs(guess.rotor_to_stator / true.rotor_to_stator - 1))
+        return max(errors)

@@ -1,0 +1,185 @@
+"""The heat path across the air gap, by any of the four methods."""
+
+from typing import Any
+
+import numpy as np
+
+from coupling.book import Book, Terms, mixed_air, radiative_h, stream_mean
+from coupling.conjugate import rescaled
+from coupling.correlations.gap import SLOTTED_ONSET
+from coupling.flows import FlowTable, WallFigures
+from coupling.segments import Coefficients, Segments
+from machine.arrays import Array
+from machine.errors import CaseError
+from machine.schema import Case
+from machine.section import Section
+from machine.segments import PATCH_ON_ROTOR, PATCHES, SEGMENT_OF_PATCH, SEGMENT_ON_ROTOR, SEGMENTS
+
+
+class GapPath:
+    """Convection through the gap's air, with the windage that heats it."""
+
+    def __init__(self, case: Case, section: Section, terms: Terms, flows: FlowTable | None) -> None:
+        self.given, self.section, self.flows = case.gap, section, flows
+        self.ambient, self.segments = case.operation.ambient_c, Segments(case, section)
+        self.present = np.isin(PATCHES, terms.names)
+        self.index, self.segment = terms.find(PATCHES), SEGMENT_OF_PATCH[self.present]
+        self.areas = terms.sizes[self.index]
+        if case.gap.method == "conjugate" and not self.present.all():
+            missing = np.array(PATCHES)[~self.present][0]
+            raise CaseError(f"gap.method: conjugate needs every wall, and the mesh has no {missing}")
+
+    def __call__(self, book: Book) -> None:
+        patches = book.means[self.index]
+        everywhere = np.full(len(PATCHES), patches.mean())
+        everywhere[self.present] = patches
+        walls = self.segments.mean(everywhere)
+        if self.given.method == "conjugate":
+            found, h, air, torque = self._resolved(book, patches, walls)
+        else:
+            found, h, air, torque = self._mixed(book, patches, walls)
+        book.losses["windage"] = torque * book.load.speed
+        if self.given.air == "ambient":
+            book.convect(self.index, h[self.segment], air, "held_gap_air")
+            book.remove("held_gap_air", book.losses["windage"])
+        if book.detailed:
+            self._report(book, found, h, air, torque, walls)
+
+    def _mixed(self, book: Book, patches: Array, walls: Array) -> tuple[Coefficients, Array, float, float]:
+        """Coefficients to one well-mixed volume of air."""
+        segments, speed, method = self.segments, book.load.speed, self.given.method
+        last: dict[str, Any] = {}
+
+        def coefficients(air: float) -> Array:
+            if method == "fixed":
+                last.update(found=segments.fixed(), torque=0.0)
+            elif method == "analytic":
+                found = segments.analytic(speed, walls, air)
+                last.update(found=found, torque=segments.smooth_torque(speed, air))
+            else:
+                flow, torque = self._flow(speed, air)
+                found = segments.from_velocities(speed, segments.mean(flow.speed), walls, air)
+                last.update(found=found, torque=torque)
+            last["h"] = segments.adjusted(last["found"].h)
+            return np.asarray(last["h"][self.segment])
+
+        if self.given.air == "ambient":
+            coefficients(self.ambient)
+            return last["found"], last["h"], self.ambient, last["torque"]
+        h, air, windage = mixed_air(coefficients, patches, self.areas, lambda _: last["torque"] * speed)
+        if self.given.axial_speed_m_s:
+            # Without the stream the air would be at `air`; the stream approaches that.
+            section, blown = self.section, self.given.axial_speed_m_s
+            through = np.pi * (section.bore_radius**2 - section.rotor_radius**2) * blown
+            rate = segments.air(self.ambient).capacity * through
+            closed, air = air, stream_mean(self.ambient, air, h @ self.areas, rate)
+            book.remove("blown_gap_air", h @ self.areas * (closed - air))
+        book.convect(self.index, h, air)
+        if not h.any():
+            book.give(self.index, windage * self.areas / self.areas.sum())
+        return last["found"], last["h"], air, last["torque"]
+
+    def _resolved(self, book: Book, patches: Array, walls: Array) -> tuple[Coefficients, Array, float, float]:
+        """The air's conductance matrix, and buoyancy through a well-mixed volume beside it."""
+        assert self.flows
+        segments, speed, held = self.segments, book.load.speed, self.given.air == "ambient"
+        air = self.ambient if held else float(self.flows.fastest.ring @ patches)
+        flow, torque = self._flow(speed, air)
+        conductivity = segments.air(air).conductivity
+        forced, local = segments.resolved(flow, conductivity), segments.mean(flow.speed)
+        last = [segments.with_buoyancy(forced, local, walls, air)]
+
+        def buoyant(temperature: float) -> Array:
+            last[0] = segments.with_buoyancy(forced, local, walls, temperature)
+            return np.asarray(np.maximum(last[0].h - forced, 0)[self.segment])
+
+        if held:
+            return last[0], segments.adjusted(last[0].h), air, torque
+        extra = mixed_air(buoyant, patches, self.areas)[0] * self.areas
+        matrix = flow.conductance * conductivity * self.section.length
+        matrix += np.diag(extra) - np.outer(extra, extra) / max(extra.sum(), 1e-300)
+        before, h = last[0].h * self.given.scale, segments.adjusted(last[0].h)
+        matrix = rescaled(matrix * self.given.scale, *(each[self.segment] * self.areas for each in (before, h)))
+        book.give(self.index, torque * speed * flow.windage_shares - matrix @ patches, h[self.segment])
+        return last[0], h, air, torque
+
+    def _flow(self, speed: float, air: float) -> tuple[WallFigures, float]:
+        assert self.flows
+        fluid = self.segments.air(air)
+        flow = self.flows.at(speed, fluid.viscosity)
+        return flow, flow.torque * fluid.density * self.section.length
+
+    def _report(self, book: Book, found: Coefficients, h: Array, air: float, torque: float, walls: Array) -> None:
+        segments, speed, method = self.segments, book.load.speed, self.given.method
+        fluid, taylor = segments.air(air), segments.taylor(speed, air)
+        taken = (book.coefficient * book.means - book.drive)[self.index] * self.areas
+        sides = [h * segments.areas @ side for side in (SEGMENT_ON_ROTOR, ~SEGMENT_ON_ROTOR)]
+        star = float(np.prod(sides) / max(sum(sides), 1e-300))
+        flow = {"windage_torque_nm": torque, "gap_conductance_w_k": star, "taylor_number": taylor}
+        shear: Any = [None] * len(SEGMENTS)
+        if self.flows:
+            figures = self._flow(speed, air)[0]
+            shear = segments.mean(figures.shear) * fluid.density
+            flow["resolved_conductance_w_k"] = figures.rotor_to_stator * fluid.conductivity * self.section.length
+            self._check_flow(book, fluid.viscosity, taylor)
+        heat = np.bincount(self.segment, taken, len(SEGMENTS))
+        book.report["flow"], book.report["gap_air_c"] = flow, air
+        book.report["segments"] = {
+            name: {
+                "h_w_m2k": h[i],
+                "regime": found.regime(i),
+                "correlation": found.correlations[i] + ("" if h[i] == found.h[i] else "; changed by the case"),
+                "speed_m_s": found.speed[i],
+                "shear_pa": shear[i],
+                "reynolds": found.reynolds[i],
+                "grashof": found.grashof[i],
+                "nusselt": found.nusselt[i],
+                "area_m2": segments.areas[i],
+                "wall_c": walls[i],
+                "heat_w": heat[i],
+            }
+            for i, name in enumerate(SEGMENTS)
+        }
+        book.check("gap", *found.used)
+        if method == "analytic":
+            book.warnings["analytic"] = (
+                'gap.method = "analytic" puts the narrow gap\'s coefficient on every wall, which '
+                "overstates the exchange deep in the slots, and takes a smooth rotor's windage, "
+                'which is too low; "conjugate" resolves both'
+            )
+
+    def _check_flow(self, book: Book, viscosity: float, taylor: float) -> None:
+        assert self.flows
+        if self.given.method == "conjugate" and taylor > SLOTTED_ONSET:
+            book.warnings["taylor"] = (
+                f"the Taylor number, {taylor:.3g}, is above the slotted gap's onset of "
+                f"{SLOTTED_ONSET:g}. A 2D flow has no Taylor vortices, so the heat exchanged "
+                "between the tips may be understated"
+            )
+        ratio = viscosity / self.flows.fastest.viscosity
+        if book.load.speed and not 0.5 < ratio < 2:
+            book.warnings["flow temperature"] = (
+                f"the gap's air is {ratio:.1f} times as viscous as the air in which the flow was "
+                "solved; set air.flow_temperature_c nearer to its temperature"
+            )
+
+
+class GapRadiation:
+    """Grey radiation between the rotor and the walls that see it (thesis I.28)."""
+
+    def __init__(self, case: Case, section: Section, terms: Terms) -> None:
+        seen = [p for p in np.array(PATCHES)[~PATCH_ON_ROTOR] if p.startswith(("stator", "coil_face"))]
+        self.sides = terms.find(np.array(PATCHES)[PATCH_ON_ROTOR]), terms.find(seen)
+        self.weights = [terms.sizes[side] / terms.sizes[side].sum() for side in self.sides]
+        rotor, stator = case.emissivity.rotor, max(case.emissivity.stator, 1e-12)
+        envelope = 2 * np.pi * section.rotor_radius * section.length
+        far = (1 - stator) / stator / terms.sizes[self.sides[1]].sum()
+        self.exchange = 1 / (1 / (rotor * envelope) + far)
+
+    def __call__(self, book: Book) -> None:
+        rotor, stator = (book.means[side] for side in self.sides)
+        links = np.outer(*self.weights) * radiative_h(self.exchange, rotor[:, None], stator)
+        watts, sizes = links * (rotor[:, None] - stator), book.terms.sizes
+        book.give(self.sides[0], -watts.sum(1), links.sum(1) / sizes[self.sides[0]])
+        book.give(self.sides[1], watts.sum(0), links.sum(0) / sizes[self.sides[1]])
+        book.report["gap_radiation_w"] = float(watts.sum())

@@ -1,0 +1,173 @@
+"""The coefficient of each wall segment, from the gap's Taylor number or its local flow."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from coupling.correlations import gap as annulus
+from coupling.correlations.forced import flat_plate
+from coupling.correlations.natural import vertical_plate
+from coupling.correlations.nusselt import Nusselt, mixed, regime
+from coupling.flows import WallFigures
+from machine import fluids
+from machine.arrays import Array
+from machine.schema import Case
+from machine.section import Section
+from machine.segments import PATCH_ON_ROTOR, SEGMENT_OF_PATCH, SEGMENT_ON_ROTOR, SEGMENTS, TIPS
+
+_TAYLOR = {
+    "slotted": annulus.slotted_gap,
+    "slotted_printed": annulus.slotted_gap_printed,
+    "smooth": annulus.smooth_gap,
+}
+
+
+@dataclass(frozen=True)
+class Coefficients:
+    """Wall-to-air coefficients by segment, and what they rest on."""
+
+    h: Array
+    correlations: list[str]
+    regimes: list[str] | None = None  # default: by Gr / Re^2
+    speed: Array = field(default_factory=lambda: np.zeros(len(SEGMENTS)))
+    reynolds: Array = field(default_factory=lambda: np.zeros(len(SEGMENTS)))
+    grashof: Array = field(default_factory=lambda: np.zeros(len(SEGMENTS)))
+    nusselt: Array = field(default_factory=lambda: np.zeros(len(SEGMENTS)))
+    used: tuple[Nusselt, ...] = ()
+
+    def regime(self, index: int) -> str:
+        """The regime of one segment."""
+        if self.regimes:
+            return self.regimes[index]
+        return regime(self.grashof[index], self.reynolds[index])
+
+
+class Segments:
+    """The gap's walls. Temperatures are in C, by segment; speeds in rad/s."""
+
+    def __init__(self, case: Case, section: Section) -> None:
+        self.given, self.section, self.air = case.gap, section, fluids.air(case.air)
+        self.patch_areas = section.patch_areas()
+        self.areas = self.total(self.patch_areas)
+        walls = np.where(SEGMENT_ON_ROTOR, section.rotor_poles, section.stator_poles)
+        walls[SEGMENTS.index("coil_side")] *= 2
+        self.lengths = self.areas / walls / section.length
+        # The share of the time for which a tip faces one of the other side's.
+        self.facing = TIPS * np.where(SEGMENT_ON_ROTOR, *map(section.tip_share, ("stator", "rotor")))
+
+    def total(self, by_patch: Array) -> Array:
+        """Sums by segment."""
+        return np.bincount(SEGMENT_OF_PATCH, by_patch, len(SEGMENTS))
+
+    def mean(self, by_patch: Array) -> Array:
+        """Means by segment."""
+        return np.asarray(self.total(by_patch * self.patch_areas) / self.areas)
+
+    def adjusted(self, h: Array) -> Array:
+        """The coefficients with the user's scales and overrides."""
+        result = h * self.given.scale
+        for name, change in self.given.segments.items():
+            index = SEGMENTS.index(name)
+            if change.h_w_m2k is not None:
+                result[index] = change.h_w_m2k
+            elif change.scale is not None:
+                result[index] *= change.scale
+        return result
+
+    def taylor(self, speed: float, air: float) -> float:
+        """The gap's Taylor number."""
+        viscosity = self.air(air).viscosity
+        return annulus.taylor_number(speed, self.section.rotor_radius, self.section.gap, viscosity)
+
+    def fixed(self) -> Coefficients:
+        """The coefficient that the case gives."""
+        count = len(SEGMENTS)
+        return Coefficients(np.full(count, self.given.h_w_m2k), ["given"] * count, ["fixed"] * count)
+
+    def analytic(self, speed: float, walls: Array, air: float) -> Coefficients:
+        """One coefficient for every wall, from the Taylor number and any axial flow."""
+        section, ones = self.section, np.ones(len(SEGMENTS))
+        film = (walls[TIPS].mean() + air) / 2
+        fluid, (h, used) = self.air(film), self._between_tips(speed, film)
+        h /= 2 if self.given.convention == "thesis" else 1
+        local, length = speed * section.rotor_radius / 2, 2 * section.gap
+        if self.given.axial_speed_m_s:
+            local, diameter = np.hypot(local, self.given.axial_speed_m_s), np.sqrt(8 / 3) * section.gap
+            reynolds = local * diameter / fluid.viscosity
+            axial = annulus.axial_gap(reynolds, fluid.prandtl, diameter / section.length)
+            if axial.value * fluid.conductivity / diameter > h:
+                h, used, length = axial.value * fluid.conductivity / diameter, axial, diameter
+        return Coefficients(
+            h=h * ones,
+            correlations=[used.correlation] * len(ones),
+            regimes=["conduction" if used.value == 2 else "forced"] * len(ones),
+            speed=local * ones,
+            reynolds=local * length / fluid.viscosity * ones,
+            grashof=fluids.grashof(fluid, film, walls - air, length),
+            nusselt=used.value * ones,
+            used=(used,),
+        )
+
+    def from_velocities(self, speed: float, local: Array, walls: Array, air: float) -> Coefficients:
+        """Each wall as a plate in its local air speed, blended with natural convection.
+
+        While two tips face each other they exchange at least what the Taylor-number
+        correlation gives, which holds the conduction and the vortices that a plate lacks.
+        """
+        film = (walls + air) / 2
+        fluid = self.air(film)
+        reynolds = local * self.lengths / fluid.viscosity
+        grashof = fluids.grashof(fluid, film, walls - air, self.lengths)
+        forced, natural = flat_plate(reynolds, fluid.prandtl), vertical_plate(grashof, fluid.prandtl)
+        plate = mixed(forced.value, natural.value) * fluid.conductivity / self.lengths
+        narrow, used = self._between_tips(speed, film[TIPS].mean())
+        h = plate + self.facing * np.maximum(narrow - plate, 0)
+        both = f"{forced.correlation} and {natural.correlation}"
+        names = {"forced": forced.correlation, "natural": natural.correlation, "mixed": both}
+        return Coefficients(
+            h=h,
+            correlations=[
+                names[regime(gr, re)] + (f"; {used.correlation} over the tips" if raised else "")
+                for gr, re, raised in zip(grashof, reynolds, h > plate, strict=True)
+            ],
+            speed=local,
+            reynolds=reynolds,
+            grashof=grashof,
+            nusselt=h * self.lengths / fluid.conductivity,
+            used=(forced, natural, used),
+        )
+
+    def resolved(self, flow: WallFigures, conductivity: float) -> Array:
+        """The coefficients to the mid-gap air that give the resolved rotor-to-stator heat."""
+        heat = self.total(flow.conductance @ PATCH_ON_ROTOR) * conductivity * self.section.length
+        return np.maximum(heat / self.areas / (SEGMENT_ON_ROTOR - flow.ring @ PATCH_ON_ROTOR), 0)
+
+    def with_buoyancy(self, forced: Array, local: Array, walls: Array, air: float) -> Coefficients:
+        """Resolved coefficients, blended with what buoyancy adds to conduction."""
+        film = (walls + air) / 2
+        fluid = self.air(film)
+        grashof = fluids.grashof(fluid, film, walls - air, self.lengths)
+        natural, at_rest = (vertical_plate(each, fluid.prandtl) for each in (grashof, 0 * grashof))
+        buoyant = (natural.value - at_rest.value) * fluid.conductivity / self.lengths
+        h = mixed(forced, buoyant * (1 - self.facing))
+        name = "resolved heat transport"
+        return Coefficients(
+            h=h,
+            correlations=[f"{name} and {natural.correlation}" if up else name for up in h > 1.01 * forced],
+            speed=local,
+            reynolds=local * self.lengths / fluid.viscosity,
+            grashof=grashof,
+            nusselt=h * self.lengths / fluid.conductivity,
+            used=(natural,),
+        )
+
+    def smooth_torque(self, speed: float, air: float) -> float:
+        """The windage torque of a smooth rotor."""
+        fluid, radius, gap = self.air(air), self.section.rotor_radius, self.section.gap
+        moment = annulus.smooth_windage(max(speed * radius * gap / fluid.viscosity, 1e-9), gap / radius)
+        return float(moment * np.pi / 2 * fluid.density * speed**2 * radius**4 * self.section.length)
+
+    def _between_tips(self, speed: float, film: float) -> tuple[float, Nusselt]:
+        """From wall to air: twice the wall-to-wall coefficient Nu k / 2e."""
+        used = _TAYLOR[self.given.correlation](self.taylor(speed, film))
+        return used.value * self.air(film).conductivity / self.section.gap, used

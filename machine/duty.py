@@ -1,0 +1,152 @@
+"""The load as a function of time: IEC duty types and tables."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from machine import limits
+from machine.arrays import Array
+from machine.errors import CaseError
+from machine.losses import RPM, Load, Losses
+from machine.tables import Columns, read_columns
+
+COPPER_COLUMNS = ("copper_w", "current_pu", "current_a", "peak_ampere_turns")
+COLUMNS = (
+    "time_s",
+    "speed_rpm",
+    *COPPER_COLUMNS,
+    "stator_iron_w",
+    "rotor_iron_w",
+    "coolant_c",
+)
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """Rows of a load from time zero. A column that is absent keeps the case's value."""
+
+    losses: Losses
+    times: Array
+    columns: dict[str, Array]  # any of speed, current (per root watt), on, stator, rotor, coolant
+    period: float  # after which the rows repeat; infinite for a constant load
+    linear: bool = False
+
+    def at(self, time: float) -> Load:
+        """The load at a time."""
+        time = time % self.period if np.isfinite(self.period) else time
+        row = max(int(np.searchsorted(self.times, time, side="right")) - 1, 0)
+        after = min(row + 1, len(self.times) - 1)
+        share = 0.0
+        if self.linear and after > row:
+            share = (time - self.times[row]) / (self.times[after] - self.times[row])
+        now = {name: float(v[row] + share * (v[after] - v[row])) for name, v in self.columns.items()}
+        load = self.losses.nominal(now.get("speed"))
+        copper = now["current"] ** 2 if "current" in now else now.get("copper", load.copper)
+        unfed = now.get("on") == 0 or (copper == 0 and self.losses.iron and self.losses.copper > 0)
+        iron = {} if unfed else load.iron
+        for body in ("stator", "rotor"):
+            if body in now:  # shared among the body's regions as the case shares it
+                mine = {name: watts for name, watts in iron.items() if name.startswith(body) and watts}
+                scaled = {name: now[body] * watts / sum(mine.values()) for name, watts in mine.items()}
+                iron = {k: v for k, v in iron.items() if k not in mine} | (scaled or {body: now[body]})
+        return replace(load, copper=copper, iron=iron, coolant=now.get("coolant", load.coolant))
+
+    def stops(self, duration: float) -> Array:
+        """The times up to `duration` at which the load jumps or bends, and `duration` itself."""
+        if not np.isfinite(self.period):
+            return np.array([duration])
+        table = np.array([self.times, *self.columns.values()]).T
+        steps = np.diff(table, axis=0)
+        if self.linear:
+            slopes = steps[:, 1:] / np.maximum(steps[:, :1], 1e-300)
+            changes = np.concatenate([~np.isclose(slopes[1:], slopes[:-1], atol=0).all(1), [True]])
+        else:
+            changes = steps[:, 1:].any(1)
+        marks = np.append(self.times[1:][changes], self.period)
+        cycles = np.ceil(duration / self.period)
+        limits.check(cycles * len(marks), limits.TIME_STEPS, "load changes", "shorten solve.duration_s")
+        times = np.sort((np.arange(cycles)[:, None] * self.period + marks).ravel())
+        times = times[np.diff(times, prepend=0) > 1e-12 * duration]
+        return np.append(times[times < duration * (1 - 1e-12)], duration)
+
+    def speeds(self) -> Array:
+        """The distinct speeds of the rows; with interpolation, a spread of those between."""
+        given = self.columns.get("speed", np.array([self.losses.nominal().speed]))
+        if self.linear:
+            given = np.linspace(given.min(), given.max(), 50)
+        return np.unique(np.abs(given))
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A cycle and how long to run it. Without a duration the run is steady."""
+
+    cycle: Cycle
+    duration: float | None
+    periodic: bool = False
+
+
+def constant(losses: Losses, **columns: float) -> Cycle:
+    """The case's own load, or that with some columns changed."""
+    return Cycle(losses, np.zeros(1), {k: np.array([v]) for k, v in columns.items()}, np.inf)
+
+
+def build_schedule(losses: Losses) -> Schedule:
+    """The schedule that a case asks for."""
+    duty, duration = losses.case.duty, losses.case.solve.duration_s
+    if duty.kind == "S1":
+        return Schedule(constant(losses), duration)
+    if duty.kind == "file":
+        cycle = read_cycle(losses, Path(duty.file or ""), duty.interpolation == "linear", duty.period_s)
+    else:
+        assert duty.on_s
+        load, on = losses.nominal(), np.array([1.0, 0.0])
+        columns = {"speed": load.speed * on, "copper": load.copper * on, "on": on}
+        period = duty.period_s if duty.kind == "S3" else 2 * max(duration or 0, duty.on_s)
+        cycle = Cycle(losses, np.array([0, duty.on_s]), columns, period or 0)
+    if duty.periodic and duration:
+        raise CaseError("duty.periodic: give it or solve.duration_s, not both")
+    periodic = duty.kind == "S3" and not duration if duty.periodic is None else duty.periodic
+    schedule = Schedule(cycle, duration or (duty.on_s if duty.kind == "S2" else cycle.period), periodic)
+    cycle.stops(schedule.duration or 0)  # refuses too many, before anything is solved
+    return schedule
+
+
+def read_cycle(losses: Losses, path: Path, linear: bool, period: float | None = None) -> Cycle:
+    """A cycle from a CSV file. Its last row marks the end, unless `period` is longer."""
+    table = read_columns(path, COLUMNS)
+    values = table.values
+    if len(values) == 1:
+        raise CaseError(f"{path}: has no load column; use some of {', '.join(COLUMNS[1:])}")
+    times = values["time_s"] - values["time_s"][0]
+    if times[-1] <= 0 or (period and period < times[-1]):
+        raise CaseError(f"{path}: time_s must span more than zero, and no more than duty.period_s")
+    names = {"copper_w": "copper", "stator_iron_w": "stator", "rotor_iron_w": "rotor"}
+    for name in values.keys() & {*names, *COPPER_COLUMNS}:
+        table.refuse(values[name] < 0, f"{name} is negative")
+    columns = {short: values[name] for name, short in names.items() if name in values}
+    if "speed_rpm" in values:
+        table.refuse(np.abs(values["speed_rpm"]) > 1e6, "speed_rpm is beyond a million")
+        columns["speed"] = values["speed_rpm"] * RPM
+    if "coolant_c" in values:
+        table.refuse(np.abs(values["coolant_c"] - 100) > 300, "coolant_c is not within -200 to 400")
+        columns["coolant"] = values["coolant_c"]
+    return Cycle(losses, times, columns | _current(losses, table), period or float(times[-1]), linear)
+
+
+def _current(losses: Losses, table: Columns) -> dict[str, Array]:
+    given = [name for name in COPPER_COLUMNS if name in table.values]
+    if len(given) > 1:
+        raise CaseError(f"{table.path}: give the column {given[0]} or {given[1]}, not both")
+    if not given or given[0] == "copper_w":
+        return {}
+    name, turns = given[0], losses.series_turns()
+    if name == "current_pu":
+        if not losses.copper:
+            raise CaseError(f"{table.path}: current_pu needs a copper loss in the case")
+        return {"current": table.values[name] * np.sqrt(losses.copper)}
+    if not losses.case.losses.copper or (name == "current_a" and not turns):
+        raise CaseError(f"{table.path}: {name} needs [losses.copper] and winding.turns in the case")
+    per_unit = np.sqrt(losses.joule(turns or 0 if name == "current_a" else 1))
+    return {"current": table.values[name] * per_unit}

@@ -1,0 +1,90 @@
+"""Properties of air and of coolant, tabulated from CoolProp."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from machine.arrays import Array
+from machine.cache import cache_folder, digest, fetch, store
+from machine.schema_parts import Air
+
+KELVIN = 273.15
+GRAVITY = 9.80665
+AIR_RANGE_C = (-70.0, 1500.0)
+
+
+class Properties(NamedTuple):
+    """Numbers, or arrays like the temperatures asked for."""
+
+    density: Any
+    viscosity: Any  # kinematic
+    conductivity: Any
+    prandtl: Any
+
+    @property
+    def capacity(self) -> Any:
+        """Heat capacity per volume."""
+        return self.prandtl * self.conductivity / self.viscosity
+
+
+type Fluid = Callable[[Any], Properties]  # of the temperature in C; constant beyond its table
+
+
+def air(given: Air | None = None) -> Fluid:
+    """Air, with the properties that the case fixes held constant."""
+    given = given or Air()
+    fixed = (given.density_kg_m3, given.kinematic_viscosity_m2_s, given.conductivity_w_mk)
+    fixed += (given.prandtl,)  # type: ignore[assignment]
+    table = np.array([AIR_RANGE_C] * 5)
+    if None in fixed:
+        table = _table("Air", given.pressure_pa, *AIR_RANGE_C).copy()
+    for row, value in enumerate(fixed, 1):
+        if value is not None:
+            table[row] = value
+    return _lookup(table)
+
+
+def coolant(glycol_fraction: float) -> Fluid:
+    """Water with ethylene glycol, from just above freezing to 100 C."""
+    coldest = coldest_coolant(glycol_fraction)
+    return _lookup(_table(f"INCOMP::MEG[{glycol_fraction}]", 3e5, coldest, 100.0))
+
+
+def coldest_coolant(glycol_fraction: float) -> float:
+    """A temperature in C a little above the coolant's freezing point."""
+    return float(1 - 80 * glycol_fraction**1.5)
+
+
+def sound_speed(celsius: float) -> float:
+    """In air."""
+    return float(np.sqrt(1.4 * 287.05 * (celsius + KELVIN)))
+
+
+def grashof(fluid: Properties, film_c: Any, difference: Any, length: Any) -> Any:
+    """The Grashof number of an ideal gas."""
+    expansion = 1 / np.maximum(film_c + KELVIN, 50)
+    return GRAVITY * expansion * np.abs(difference) * length**3 / fluid.viscosity**2
+
+
+def _lookup(table: Array) -> Fluid:
+    return lambda celsius: Properties(*(np.interp(celsius, table[0], row) for row in table[1:]))
+
+
+@cache
+def _table(name: str, pressure: float, low: float, high: float) -> Array:
+    """Kept on disk, because CoolProp takes seconds to load."""
+    path = cache_folder("fluids") / f"{digest(name, pressure, low, high)}.npz"
+    if (saved := fetch(path)) and "table" in saved:
+        return saved["table"]
+    from CoolProp.CoolProp import PropsSI
+
+    celsius = np.linspace(low, high, 400)
+    density, dynamic, conductivity, prandtl = (
+        PropsSI(output, "T", celsius + KELVIN, "P", pressure, name)
+        for output in ("D", "V", "L", "Prandtl")
+    )
+    table = np.array([celsius, density, dynamic / density, conductivity, prandtl])
+    store(path, {"table": table})
+    return table

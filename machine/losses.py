@@ -1,0 +1,82 @@
+"""The machine's losses: given in watts, or computed from the supply."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from machine.arrays import Array
+from machine.iron import IRON_REGIONS, IronLoss
+from machine.materials import solids
+from machine.schema import Case
+from machine.section import MM, Section
+
+RPM = np.pi / 30
+COPPER_ZERO_C = -234.5  # where copper's resistance, linear in temperature, would vanish (IEC 60034-1)
+CLASS_LIMITS_C = {"B": 130.0, "F": 155.0, "H": 180.0}
+HALVING_K = 10.0  # Montsinger's rule: insulation lasts half as long for each such rise
+
+
+@dataclass(frozen=True)
+class Load:
+    """The operating point at one moment."""
+
+    speed: float  # rad/s, never negative
+    copper: float  # watts with every phase at its nominal current, at `Losses.copper_at`
+    iron: dict[str, float]  # watts by region, or by "stator" and "rotor"
+    bearings: float
+    coolant: float
+
+
+class Losses:
+    """What a case says about its losses."""
+
+    def __init__(self, case: Case, section: Section) -> None:
+        self.case, self.section, given = case, section, case.losses
+        self.iron = IronLoss(case, section, solids(case)["stator"].density) if given.iron else None
+        self.copper, self.copper_at = given.copper_w or 0.0, given.copper_at_c
+        if given.copper:
+            self.copper = self.joule(given.copper.peak_ampere_turns)
+            self.copper_at = given.copper.resistivity_at_c if given.copper.follows_temperature else None
+
+    def joule(self, ampere_turns: float) -> float:
+        """The loss at the reference temperature for a phase's peak ampere-turns (thesis II.4)."""
+        case, section, given = self.case, self.section, self.case.losses.copper
+        assert given and case.winding.fill_factor
+        end_turn = section.pole_width("stator") + np.pi / 2 * section.coil_width
+        end_turn += 2 * case.end_winding.extension_mm * MM if case.end_winding else 0
+        length = section.length * (given.length_factor or 1 + end_turn / section.length)
+        per_coil = ampere_turns * case.phases / case.stator.poles / given.peak_to_rms
+        copper_area = case.winding.fill_factor * case.winding.coil_side_area_mm2 * MM**2
+        return 2 * case.stator.poles * given.resistivity_ohm_m * length * per_coil**2 / copper_area
+
+    def series_turns(self) -> int | None:
+        """The turns of one phase, with its coils in series."""
+        turns = self.case.winding.turns
+        return turns and turns * self.case.stator.poles // self.case.phases
+
+    def phase_shares(self) -> Array:
+        """Each phase's loss over the nominal total."""
+        currents = np.array(self.case.losses.phase_current_pu or [1.0] * self.case.phases)
+        return np.asarray(currents**2 / len(currents))
+
+    def iron_watts(self, speed: float) -> dict[str, float]:
+        """The iron loss by region at an angular speed."""
+        if self.iron:
+            return dict(zip(IRON_REGIONS, self.iron.watts(speed).tolist(), strict=True))
+        given = self.case.losses
+        found = {region: getattr(given, f"{region}_w") for region in IRON_REGIONS}
+        found |= {"stator": given.stator_iron_w, "rotor": given.rotor_iron_w}
+        return {name: watts for name, watts in found.items() if watts}
+
+    def bearing_watts(self, speed: float) -> float:
+        """The friction of both bearings; `bearings_w` is taken in proportion to the speed."""
+        given, nominal = self.case.losses, abs(self.case.operation.speed_rpm) * RPM
+        if given.bearings:
+            return given.bearings.coefficient * given.bearings.load_n * self.section.shaft_radius * speed
+        return (given.bearings_w or 0.0) * (speed / nominal if nominal else 1)
+
+    def nominal(self, speed: float | None = None) -> Load:
+        """The case's own operating point, or the same at another angular speed."""
+        speed = abs(self.case.operation.speed_rpm * RPM if speed is None else speed)
+        iron, bearings = self.iron_watts(speed), self.bearing_watts(speed)
+        return Load(speed, self.copper, iron, bearings, self.case.coolant_c)

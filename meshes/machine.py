@@ -1,0 +1,40 @@
+"""The mesh of a case's solids: built from its section, or read from the user's file."""
+
+import numpy as np
+
+from machine.materials import contact_conductances
+from machine.schema import Case
+from machine.section import Section
+from meshes.extrude import extrude
+from meshes.imported import read_mesh
+from meshes.plan import Plan, build_plan
+from meshes.planar import locate, weld
+from meshes.solid import SolidMesh, open_contacts
+
+
+def build_solid_mesh(case: Case, section: Section) -> SolidMesh:
+    """The mesh, cut open along the case's contacts."""
+    if case.mesh.file:
+        mesh = read_mesh(case, section)
+    elif case.solve.dimension == 3:
+        mesh = extrude(case, section, build_plan(case, section))
+    else:
+        mesh = _flat(build_plan(case, section), section.length)
+    return open_contacts(mesh, contact_conductances(case))
+
+
+def _flat(plan: Plan, length: float) -> SolidMesh:
+    points, cells = weld(np.vstack([block.corners for block in plan.blocks]))
+    names = list(dict.fromkeys(block.region for block in plan.blocks))
+    sizes = [len(block.corners) for block in plan.blocks]
+    return SolidMesh(
+        points=points,
+        cells=cells,
+        region=np.repeat([names.index(block.region) for block in plan.blocks], sizes),
+        regions=dict.fromkeys(names, length),
+        surfaces={
+            name: locate(points, ends.reshape(-1, 2)).reshape(-1, 2)
+            for name, ends in plan.edges.items()
+            if name not in ("shaft", "stator_back")
+        },
+    )

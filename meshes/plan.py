@@ -1,0 +1,175 @@
+"""The solids in plan: the triangles and named edges of each region, pole by pole."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from machine import limits
+from machine import polyline as pl
+from machine.arrays import Array
+from machine.errors import CaseError
+from machine.schema import RESOLUTIONS, Case
+from machine.section import MM, Section
+from machine.segments import COIL_WALLS, ROTOR_WALLS, patch_name
+from meshes.planar import halves, triangulate
+
+
+@dataclass(frozen=True)
+class Block:
+    """One region's triangles, as (n, 3, 2) corners, in one half of one pole."""
+
+    region: str
+    corners: Array
+    half: Array  # the same triangles in the upper half of pole 0
+    pole: int
+    upper: bool
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The modelled poles of both sides."""
+
+    blocks: list[Block]
+    edges: dict[str, Array]  # name: (n, 2, 2) ends
+    sectors: dict[str, int]  # of "rotor" and "stator"
+    coil_size: float
+    iron_size: float
+
+
+def build_plan(case: Case, section: Section) -> Plan:
+    """The whole circle in 2D; in 3D, as few poles as the symmetry allows."""
+    solid = case.solve.dimension == 3
+    size = RESOLUTIONS[case.mesh.resolution] * case.mesh.solid_size_factor * (2.2 if solid else 1)
+    coil_size = size * min(section.coil_width, float(np.ptp(section.coil[:, 0]))) / 10
+    coil_size = max(coil_size, size * section.outer_radius / 250)
+    iron_size = max(size * section.outer_radius / 22, coil_size)
+    balanced = len(set(case.losses.phase_current_pu or [1])) == 1
+    copies = {"rotor": 1, "stator": 1 if balanced else case.phases}
+    if not solid:
+        copies = {"rotor": section.rotor_poles, "stator": section.stator_poles}
+    cells = 2.3 * copies["stator"] * 2 * pl.area(section.coil) / coil_size**2
+    cells += 7 * section.outer_radius**2 / iron_size**2 * copies["stator"] / section.stator_poles
+    cells *= 3 * max(section.length / 2 / iron_size, 1) if solid else 1
+    limits.check(cells, limits.THERMAL_CELLS, "cells in the solids", "raise mesh.solid_size_factor")
+    outline = pl.resample(section.coil, lambda points: np.full(len(points), 4 * coil_size))
+
+    def nodes(line: Array) -> Array:
+        def spacing(points: Array) -> Array:
+            graded = coil_size + 0.4 * pl.distance_to(points, outline)
+            # Straight edges stand for arcs: keep the angle that each one spans small.
+            round_enough = 0.09 * np.sqrt(size) * np.maximum(pl.radius(points), section.shaft_radius)
+            return np.asarray(np.minimum(np.minimum(graded, iron_size), round_enough))
+
+        return pl.resample(line, spacing)
+
+    blocks: list[Block] = []
+    edges: dict[str, list[Array]] = {}
+    ahead = case.operation.speed_rpm >= 0
+    for body, curves, loops in (_rotor(case, section), _stator(case, section)):
+        poles, lines = section.poles(body), {name: nodes(line) for name, line in curves.items()}
+        closed = {region: _loop([lines[name] for name in names]) for region, names in loops.items()}
+        for region, half in triangulate(closed).items():
+            for pole, upper, corners in halves(half, poles, copies[body]):
+                phase = f"_{pole % case.phases + 1}" if region == "winding" and not balanced else ""
+                blocks.append(Block(region + phase, corners, half, pole, upper))
+        for name, line in lines.items():
+            for _, upper, points in halves(line, poles, copies[body]):
+                label = patch_name(name, upper == ahead) if name in section.walls else name
+                edges.setdefault(label, []).append(np.stack([points[:-1], points[1:]], axis=1))
+    return Plan(
+        blocks=blocks,
+        edges={name: np.vstack(found) for name, found in edges.items() if name[0] != "_"},
+        sectors={body: section.poles(body) // count for body, count in copies.items()},
+        coil_size=coil_size,
+        iron_size=iron_size,
+    )
+
+
+type _Body = tuple[str, dict[str, Array], dict[str, list[str]]]  # curves, and each region's loop
+
+
+def _loop(lines: list[Array]) -> Array:
+    """Join lines in order, each turned round as needed."""
+
+    def apart(a: Array, b: Array) -> float:
+        return float(pl.radius(a - b))
+
+    first, second = lines[:2]
+    reach = [min(apart(end, second[0]), apart(end, second[-1])) for end in first[[0, -1]]]
+    loop = first if reach[1] < reach[0] else first[::-1]
+    for line in lines[1:]:
+        forward = apart(loop[-1], line[0]) < apart(loop[-1], line[-1])
+        loop = pl.join(loop, line if forward else line[::-1])
+    return loop
+
+
+def _spoke(inner: float, outer: float, theta: float) -> Array:
+    return pl.polar(np.array([inner, outer]), theta)
+
+
+def _pole(tip: Array, foot: Array) -> dict[str, Array]:
+    """The two lines that close a pole: across its foot, and along its axis."""
+    radius = float(pl.radius(foot))
+    return {
+        "_foot": pl.arc(radius, 0, float(pl.angle(foot))),
+        "_pole_axis": _spoke(radius, float(pl.radius(tip[0])), 0),
+    }
+
+
+def _rotor(case: Case, section: Section) -> _Body:
+    middle, shaft = np.pi / section.rotor_poles, section.shaft_radius
+    bore = case.rotor_cooling.bore_diameter_mm * MM / 2 if case.rotor_cooling else 0.0
+    curves = {name: section.walls[name] for name in ROTOR_WALLS}
+    root = curves["rotor_root"]
+    curves |= _pole(curves["rotor_tip"], root[0]) | {
+        "shaft": pl.arc(shaft, 0, middle),
+        "_yoke_axis": _spoke(shaft, float(pl.radius(root[0])), 0),
+        "_yoke_side": _spoke(shaft, float(pl.radius(root[-1])), middle),
+        "_shaft_axis": _spoke(bore, shaft, 0),
+        "_shaft_side": _spoke(bore, shaft, middle),
+    }
+    loops = {
+        "rotor_poles": ["rotor_tip", "rotor_flank", "_foot", "_pole_axis"],
+        "rotor_yoke": ["_foot", "rotor_root", "_yoke_side", "shaft", "_yoke_axis"],
+        "shaft": ["_shaft_axis", "shaft", "_shaft_side"],
+    }
+    if bore:
+        curves["bore"] = pl.arc(bore, 0, middle)
+        loops["shaft"].append("bore")
+    return "rotor", curves, loops
+
+
+def _stator(case: Case, section: Section) -> _Body:
+    middle, outer, housing = np.pi / section.stator_poles, section.outer_radius, case.housing
+    curves = {name: wall for name, wall in section.walls.items() if name not in ROTOR_WALLS}
+    flank, under = section.behind_coil
+    back = "stator_back" if housing else "outer"
+    curves |= _pole(curves["stator_tip"], under[0]) | {
+        "_flank": flank,
+        "_under": under,
+        back: pl.arc(outer, 0, middle),
+        "_yoke_axis": _spoke(float(pl.radius(under[0])), outer, 0),
+        "_yoke_side": _spoke(float(pl.radius(curves["slot_bottom"][-1])), outer, middle),
+    }
+    loops = {
+        "stator_poles": ["stator_tip", "stator_flank", "_flank", "_foot", "_pole_axis"],
+        "stator_yoke": ["_foot", "_under", "slot_bottom", "_yoke_side", back, "_yoke_axis"],
+        "winding": [*COIL_WALLS, "_under", "_flank"],
+    }
+    rings = {}
+    if housing:
+        rings["housing"] = ("outer", outer + housing.thickness_mm * MM)
+    if housing and housing.end_cap_mm and case.solve.dimension == 3:
+        given = case.bearings.outer_diameter_mm if case.bearings else None
+        seat = given * MM / 2 if given else min(1.8 * section.shaft_radius, section.rotor_radius)
+        if not 1.01 * section.shaft_radius < seat < 0.98 * outer:
+            raise CaseError(
+                "bearings.outer_diameter_mm: must lie between the shaft's and the stator's diameters"
+            )
+        rings["housing_cap"] = ("bearing_seat", seat)
+    for region, (name, radius) in rings.items():
+        curves[name] = pl.arc(radius, 0, middle)
+        curves[f"_{region}_axis"] = _spoke(outer, radius, 0)
+        curves[f"_{region}_side"] = _spoke(outer, radius, middle)
+        loops[region] = [back, f"_{region}_side", name, f"_{region}_axis"]
+    return "stator", curves, loops

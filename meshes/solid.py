@@ -1,0 +1,86 @@
+"""A mesh of the solids as plain arrays, and cutting it open along contacts."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from machine.arrays import Array
+from meshes.planar import boundary_facets
+
+PARTS = ("winding", "stator", "housing", "rotor", "shaft")
+CONTACTS = {
+    "liner": ("winding", "stator"),
+    "housing": ("stator", "housing"),
+    "shaft": ("rotor", "shaft"),
+}
+# The surfaces besides the gap's patches: those that face the end cavity, and the rest.
+CAVITY_SURFACES = (
+    "end_winding",
+    "stator_end",
+    "rotor_end",
+    "shaft_inner",
+    "housing_inner",
+    "cap_inner",
+)
+OTHER_SURFACES = ("outer", "cap_outer", "shaft_outer", "bore", "bearing_shaft", "bearing_seat")
+
+
+def part_of(region: str) -> str:
+    """The part to which a region such as "stator_yoke" or "winding_2" belongs."""
+    return region.partition("_")[0]
+
+
+@dataclass(frozen=True)
+class SolidMesh:
+    """Triangles or tetrahedra with named regions and surfaces."""
+
+    points: Array
+    cells: Array
+    region: Array  # of each cell, as an index into `regions`
+    regions: dict[str, float]  # name: what a volume in the mesh is multiplied by for the machine
+    surfaces: dict[str, Array]  # name: facets
+    image: Array | None = None  # on one periodic side, the node on the other; elsewhere -1
+    wire: Array | None = None  # each cell's axial direction, where that is not z
+    contacts: dict[str, tuple[Array, Array]] = field(default_factory=dict)  # facing facets
+    sectors: dict[str, int] = field(default_factory=dict)  # by part; absent: the whole circle
+    mirrored: bool = False  # the mesh is the half at z >= 0
+
+
+def open_contacts(mesh: SolidMesh, names: Collection[str]) -> SolidMesh:
+    """Give each side of the named contacts its own nodes, so that temperature can jump."""
+    if not names:
+        return mesh
+    piece = dict.fromkeys(PARTS, 0)
+    for name, (first, second) in CONTACTS.items():
+        piece[second] = piece[first] + (name in names)
+    part = np.array([PARTS.index(part_of(name)) for name in mesh.regions])[mesh.region]
+    cell_piece, count = np.array(list(piece.values()))[part], len(mesh.points)
+    keys, cells = np.unique(mesh.cells + count * cell_piece[:, None], return_inverse=True)
+    cells = cells.reshape(mesh.cells.shape)
+    old = keys % count
+
+    facets, owner = boundary_facets(cells)
+    labels = row_labels(old[facets], *(np.sort(each, 1) for each in mesh.surfaces.values()))
+    position = np.zeros(labels[0].max() + 1, int)
+    position[labels[0]] = np.arange(len(facets))
+    surfaces = {n: facets[position[found]] for n, found in zip(mesh.surfaces, labels[1:], strict=True)}
+    contacts = {}
+    for name in names:
+        sides = [np.flatnonzero(part[owner] == PARTS.index(each)) for each in CONTACTS[name]]
+        _, here, there = np.intersect1d(*(labels[0][side] for side in sides), return_indices=True)
+        contacts[name] = (facets[sides[0][here]], facets[sides[1][there]])
+
+    image = None
+    if mesh.image is not None:
+        image = np.searchsorted(keys, keys - old + mesh.image[old])
+        image[mesh.image[old] < 0] = -1
+    return replace(
+        mesh, points=mesh.points[old], cells=cells, surfaces=surfaces, contacts=contacts, image=image
+    )
+
+
+def row_labels(*tables: Array) -> list[Array]:
+    """For tables of sorted facets, labels that are equal where the facets are."""
+    labels = np.unique(np.vstack(tables), axis=0, return_inverse=True)[1].ravel()
+    return np.split(labels, np.cumsum([len(table) for table in tables])[:-1])

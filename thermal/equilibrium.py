@@ -1,0 +1,131 @@
+"""Newton's method for the temperatures at which all heat balances."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from machine.arrays import Array
+from machine.errors import RunawayError, SolveError
+from machine.ranks import total
+from thermal.conduction import Conduction
+from thermal.linear import Linearised, LinearSolver
+
+# From each term's mean temperature to its (coefficient, drive); see `thermal.conduction`.
+type Loads = Callable[[Array], tuple[Array, Array]]
+
+MAX_ITERATIONS = 60
+MAX_CHANGE = 400.0  # kelvin in one iteration, or as much again as the temperature itself
+STEADY_TOLERANCE = 1e-8  # of the heat that flows
+
+
+class NotConverged(SolveError):
+    """Newton's method did not bring the heat into balance."""
+
+
+@dataclass(frozen=True)
+class State:
+    """A temperature field with what follows from it."""
+
+    temperature: Array  # this rank's unknowns, in C
+    means: Array  # of each term
+    heat: Array  # net, into each unknown
+    content: Array  # the capacity matrix times the temperature
+
+
+def linearise(loads: Loads, means: Array) -> Linearised:
+    """The terms' response to their mean temperatures, by finite differences."""
+    coefficient, drive = loads(means)
+    coupling = np.empty((len(means), len(means)))
+    for index, step in enumerate(1e-3 * np.eye(len(means))):
+        c, d = loads(means + step)
+        coupling[:, index] = (d - drive - (c - coefficient) * means) / 1e-3
+    return Linearised(coefficient, coupling)
+
+
+class Equilibrium:
+    """Solves  rate * capacity * T - net heat(T) = known."""
+
+    def __init__(self, model: Conduction) -> None:
+        self.model, self.linear = model, LinearSolver(model)
+        self.coupling: Array | None = None  # kept for as long as it converges quickly
+        diagonal = model.stiffness.getDiagonal()
+        self._stiffest = diagonal.sum()
+        diagonal.destroy()
+
+    def state(self, temperature: Array, loads: Loads) -> State:
+        """The state of a field under given loads."""
+        return self._evaluate(temperature, loads)[0]
+
+    def solve(
+        self, loads: Loads, guess: Array, rate: float, known: Array | float, tolerance: float
+    ) -> State:
+        """The state whose imbalance, summed over the unknowns, is `tolerance` of the heat flow."""
+        model, temperature, last = self.model, guess, np.inf
+        for _ in range(MAX_ITERATIONS):
+            state, coefficient, flow = self._evaluate(temperature, loads)
+            residual = known + state.heat - rate * state.content
+            error, stored = total(model.comm, np.abs([residual, state.heat]).sum(1))
+            size = self._stiffest + np.abs(coefficient + rate * model.capacities) @ model.sizes
+            target = tolerance * max(flow, stored * (rate > 0))
+            target += 2e-14 * size * max(np.abs(state.means).max(), 1)
+            if error <= target:
+                return state
+            if not np.isfinite(error):
+                break
+            if self.coupling is None or error > 0.1 * last or not rate:
+                self.coupling = linearise(loads, state.means).coupling
+            terms, last = Linearised(coefficient, self.coupling), error
+            wanted = float(np.clip(0.3 * target / error, 1e-5, 0.1))
+            change = self.linear.solve(terms, rate, residual, wanted)
+            largest = model.comm.allreduce(float(np.abs(change).max(initial=0)), max)
+            limit = max(MAX_CHANGE, float(np.abs(state.means).max()))
+            temperature = temperature + change * (limit / max(largest, limit))
+        raise NotConverged("the temperatures did not converge: the heat could not be balanced")
+
+    def steady(self, loads: Loads, guess: Array, source: Array | float = 0.0) -> State:
+        """The stable steady state. Raises RunawayError if there is none."""
+        means = self.model.sample(guess)[1]
+        if (loads(means)[0] >= 0).all():
+            return self.solve(loads, guess, 0, source, STEADY_TOLERANCE)
+        # A loss that grows with temperature. Holding it at its last value converges from below
+        # if there is a stable state; Newton's method alone could also find an unstable one.
+        for _ in range(8):
+            held = self.solve(_held(loads, means), guess, 0, source, 1e-4)
+            guess, means = held.temperature, held.means
+            try:
+                state = self.solve(loads, guess, 0, source, STEADY_TOLERANCE)
+                if self._stable(loads, state.means):
+                    return state
+            except NotConverged:
+                pass
+            if means.max() > 2000:
+                break
+        raise RunawayError(
+            "thermal runaway: the copper loss rises with temperature faster than the cooling can "
+            "remove it, so there is no steady state; lower the current or improve the cooling"
+        )
+
+    def _stable(self, loads: Loads, means: Array) -> bool:
+        """Whether extra heat in the terms that feed on temperature makes them warmer."""
+        terms = linearise(loads, means)
+        feeding = terms.coefficient < 0
+        rhs = self.model.terms(0.0, 0 * means, -terms.coefficient * feeding)
+        rise = self.model.sample(self.linear.solve(terms, 0, rhs, 1e-3))[1]
+        return bool((rise[feeding] > 0).all())
+
+    def _evaluate(self, temperature: Array, loads: Loads) -> tuple[State, Array, float]:
+        model = self.model
+        rows, means = model.sample(temperature)
+        coefficient, drive = loads(means)
+        heat = model.terms(rows, coefficient, drive) - model.conducted(temperature)
+        state = State(temperature, means, heat, model.terms(rows, -model.capacities, 0 * drive))
+        return state, coefficient, float(np.abs(drive - coefficient * means) @ model.sizes)
+
+
+def _held(loads: Loads, at: Array) -> Loads:
+    def held(means: Array) -> tuple[Array, Array]:
+        coefficient, drive = loads(means)
+        return np.maximum(coefficient, 0), drive - np.minimum(coefficient, 0) * at
+
+    return held

@@ -1,0 +1,98 @@
+"""What is read from a temperature field: maxima, their places, and probes."""
+
+from collections.abc import Mapping
+
+import basix
+import numpy as np
+from mpi4py import MPI
+
+from machine import polyline as pl
+from machine.arrays import Array
+from machine.errors import CaseError
+from machine.ranks import total
+from meshes.planar import barycentric
+from meshes.solid import part_of
+from thermal.space import Space, cell_type
+
+# A probe may lie this part of its radius outside the mesh, whose straight edges cut off arcs.
+PROBE_SLACK = 3e-3
+
+
+class Readings:
+    """Evaluates fields on one space. Every method is collective."""
+
+    def __init__(self, space: Space, probes: Mapping[str, Array]) -> None:
+        self.space, shape = space, cell_type(space.dimension)
+        self.element = basix.create_element(
+            basix.ElementFamily.P, shape, 2, basix.LagrangeVariant.equispaced
+        )
+        self.lattice = basix.create_lattice(shape, 12, basix.LatticeType.equispaced, True)
+        self.on_lattice = self._shapes(self.lattice)
+        self.corners = space.solid.points[space.cell_vertices]
+        self.cells = [np.flatnonzero(space.cell_region == i) for i in range(len(space.solid.regions))]
+        self.dofs = [space.cell_dofs[cells] for cells in self.cells]
+        self.probes = [self._locate(name, point) for name, point in probes.items()]
+
+    def maxima(self, local: Array) -> Array:
+        """Each region's highest temperature, between the nodes too."""
+        found = np.array([values.max(initial=-np.inf) for _, values in self._tops(local)])
+        self.space.comm.Allreduce(MPI.IN_PLACE, found, op=MPI.MAX)
+        return found
+
+    def place(self, local: Array, region: int) -> Array:
+        """Where a region is hottest. Of places equal by symmetry, the one nearest the x axis."""
+        cells, values = self._tops(local)[region]
+        top = self.space.comm.allreduce(values.max(initial=-np.inf), max)
+        cell, point = np.nonzero(values > top - 1e-4)
+        weights = np.column_stack([1 - self.lattice.sum(1), self.lattice])[point]
+        mine = np.einsum("nv,nvd->nd", weights, self.corners[cells[cell]])
+        places = np.vstack(self.space.comm.allgather(mine))
+        order = np.abs(pl.angle(places) - 1e-6) + np.linalg.norm(places, axis=1) * 1e-3
+        return np.asarray(places[order.argmin()])
+
+    def at_probes(self, local: Array) -> Array:
+        """The temperature at each probe."""
+        return total(self.space.comm, np.array([w @ local[dofs] for dofs, w in self.probes], float))
+
+    def _tops(self, local: Array) -> list[tuple[Array, Array]]:
+        """For each region, the cells round its hottest nodes, and a lattice of values in them."""
+        values = [local[dofs] for dofs in self.dofs]
+        nodal = [each.max(1, initial=-np.inf) for each in values]
+        tops = np.array([each.max(initial=-np.inf) for each in nodal])
+        self.space.comm.Allreduce(MPI.IN_PLACE, tops, op=MPI.MAX)
+        near = [np.flatnonzero(each > top - 1e-3) for each, top in zip(nodal, tops, strict=True)]
+        near = [chosen[:500] for chosen in near]  # in a uniform field every cell is near
+        return [
+            (cells[chosen], each[chosen] @ self.on_lattice.T)
+            for cells, each, chosen in zip(self.cells, values, near, strict=True)
+        ]
+
+    def _shapes(self, points: Array) -> Array:
+        return np.asarray(self.element.tabulate(0, points)[0, :, :, 0])
+
+    def _locate(self, name: str, given: Array) -> tuple[Array, Array]:
+        """This rank's degrees of freedom and weights for a probe; empty on all ranks but one."""
+        space, solid = self.space, self.space.solid
+        point = np.array(given[: space.dimension], float)
+        if solid.mirrored:
+            point[2] = abs(point[2])
+        best = (np.inf, 0, np.zeros(0))
+        for region, cells in zip(solid.regions, self.cells, strict=True):
+            sectors, corners = solid.sectors.get(part_of(region), 1), self.corners[cells]
+            low, high = corners.min(1), corners.max(1)
+            for turn in range(sectors):
+                at, slack = pl.turned(point, 2 * np.pi * turn / sectors), PROBE_SLACK * pl.radius(point)
+                near = np.flatnonzero(((low - slack - 1e-9 <= at) & (at <= high + slack + 1e-9)).all(1))
+                weights = np.maximum(barycentric(corners[near], at), 0)
+                weights /= weights.sum(1, keepdims=True)
+                off = np.linalg.norm(np.einsum("nv,nvd->nd", weights, corners[near]) - at, axis=1)
+                if len(near) and off.min() < best[0] - 1e-12:
+                    best = (float(off.min()), cells[near[off.argmin()]], weights[off.argmin()])
+        ranking = (round(best[0], 12), space.cell_region[best[1]] if len(best[2]) else 0)
+        (off, _), rank = min(space.comm.allgather((ranking, space.comm.rank)))
+        if off > PROBE_SLACK * pl.radius(point) + 1e-9:
+            where = ", ".join(f"{value * 1e3:g}" for value in given)
+            raise CaseError(f"probes: {name!r} at ({where}) mm is outside the machine's solids")
+        if rank != space.comm.rank:
+            return np.zeros(0, int), np.zeros(0)
+        return space.cell_dofs[best[1]], self._shapes(best[2][None, 1:])[0]
