@@ -1,6 +1,6 @@
 """The flow in a machine's air gap, reduced to what the walls need from it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -12,7 +12,7 @@ from cfd.solver import FlowProblem, FlowSolver
 from cfd.steady import still_air, wall_weights
 from machine import polyline as pl
 from machine.arrays import Array
-from machine.gapflow import GapFlow
+from machine.gapflow import GapFlow, GapProblem
 from machine.progress import Checkpoints, Progress, silent
 from machine.ranks import Comm
 from meshes.air import AirMesh
@@ -20,18 +20,6 @@ from meshes.planar import interpolation
 
 # A wall's local velocity is taken this far from it, or on the mid-gap circle if that is nearer.
 SAMPLE_DISTANCE = 1.5e-3
-
-
-@dataclass(frozen=True)
-class GapProblem:
-    """Everything but the mesh that determines a flow."""
-
-    angular_speed: float  # counter-clockwise, zero or positive
-    viscosity: float
-    prandtl: float
-    turbulent: bool
-    tolerance: float
-    max_revolutions: float
 
 
 def solve_gap(
@@ -71,6 +59,7 @@ def solve_gap(
         points=mesh.points,
         triangles=mesh.triangles,
         on_rotor=mesh.on_rotor,
+        sectors=mesh.sectors,
         relabel=mesh.sliding.relabel,
         period_angle=mesh.sliding.period * mesh.sliding.pitch,
         frames=nothing[None].astype(np.complex64),

@@ -20,6 +20,7 @@ from meshes.planar import groups
 
 TURBULENT_PRANDTL = 0.85
 MAX_PASSES, MAX_SWEEPS = 40, 2000
+GUESS_BYTES = 400e6
 # The passes end when each patch's heat balances, and has stopped changing, to this part.
 TOLERANCE = 5e-4
 
@@ -63,6 +64,9 @@ class _Period:
         self.released = 50 * diffusivity
         self.source *= self.released / total(graph.comm, self.source.sum(keepdims=True))[0]
         self.links, self.sums = np.empty(len(graph.edges.to)), np.empty(len(graph.nodes))
+        # Each step's change in the last pass is the first guess for it in the next.
+        steps = min(len(flow.fluxes), int(GUESS_BYTES / 4 / self.shapes.size))
+        self.changes = np.zeros((steps, len(graph.nodes), self.shapes.shape[1]), np.float32)
 
     def mean_operator(self) -> SteadyTransport:
         graph, mesh = self.graph, self.graph.mesh
@@ -84,7 +88,7 @@ class _Period:
         """The fields one recording later, and the mean heat from each patch meanwhile."""
         graph, glue, edges = self.graph, self.graph.glue, self.graph.edges
         x = np.ascontiguousarray(fields[graph.nodes])
-        rhs, along_x, along_y = np.empty((3, *x.shape))
+        rhs, along_x, along_y, before = np.empty((4, *x.shape))
         heat = np.zeros((len(self.walls), x.shape[1]))
         glue.shift(0)
         for step, flux in enumerate(self.flow.fluxes):
@@ -98,7 +102,11 @@ class _Period:
             scalar.right_side(edges, flux, (along_x, along_y), x, self.inertia, rhs)
             rhs[:, -1] += self.source
             scalar.link_weights(edges, flux, self.diffusivities[step], self.links, self.sums)
+            if step < len(self.changes):
+                scalar.guess(x, self.changes[step], before)
             self._relax(x, rhs, tolerance)
+            if step < len(self.changes):
+                np.subtract(x, before, out=self.changes[step], casting="same_kind")
             scalar.wall_heat(edges, self.links, rhs, self.inertia, x, self.walls, heat)
         heat = total(graph.comm, self.parts.T @ heat) / len(self.flow.fluxes)
         return graph.gather(x)[self.relabel], heat

@@ -128,10 +128,10 @@ class Turning:
                 for part in range(self.substeps):
                     solver.step(self.dt / self.substeps, int(part == 0))
                     flux += solver.flux
+                    loads += self.loads.by_patch()[:, :2] / (period * self.substeps)
                 fluxes.append(flux / self.substeps)
                 eddy = solver.diffusivity[:, 0] - solver.problem.viscosity
                 eddies.append(eddy.astype(np.float32))
-                loads += self.loads.by_patch()[:, :2] / period
                 if step % 3 == 0:
                     speed += np.abs(solver.velocity - solver.frame)
                     strain = solver.slopes[:, 2] ** 2 + solver.slopes[:, 3] ** 2

@@ -52,6 +52,15 @@ def right_side(
 
 
 @kernel
+def guess(x: Array, change: Array, before: Array) -> None:
+    """Keep `x` in `before`, and move it by `change`."""
+    for i in range(len(x)):
+        for c in range(x.shape[1]):
+            before[i, c] = x[i, c]
+            x[i, c] += change[i, c]
+
+
+@kernel
 def relax(
     edges: Edges,
     system: tuple[Array, Array, Array],

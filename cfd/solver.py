@@ -14,7 +14,7 @@ from cfd.graph import Graph
 from cfd.pressure import PressureSolver
 from machine.arrays import Array
 
-MAX_SWEEPS = 400
+MAX_SWEEPS = 3000
 # A node is relaxed until it moves by less than these parts of the speed scale, and of k or omega.
 SPEED_TOLERANCE, TURBULENCE_TOLERANCE = 1e-4, 3e-3
 # A speed this many times the problem's scale means that the steps have diverged.

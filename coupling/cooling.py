@@ -18,6 +18,17 @@ from meshes.extrude import heights
 _FINNED_BORE, _FINS_ACT = 240 / 158, (2.14e5, 4.7e5)
 
 
+def finning(case: Case) -> Finning | None:
+    """The housing's fins, if it has any."""
+    if not (case.housing and (fins := case.housing.fins)):
+        return None
+    diameter = case.stator.outer_diameter_mm + 2 * case.housing.thickness_mm
+    if fins.count * fins.thickness_mm >= 0.95 * np.pi * diameter:
+        raise CaseError("housing.fins.count: so many fins of that thickness do not fit")
+    conductivity = solids(case)["housing"].conductivity
+    return Finning(fins.count, fins.height_mm * MM, fins.thickness_mm * MM, conductivity)
+
+
 class OuterCooling:
     """The cylinder's cooling, and open air on the end caps and the shaft's ends."""
 
@@ -27,11 +38,7 @@ class OuterCooling:
         housing, self.conductivity = case.housing, solids(case)["housing"].conductivity
         self.diameter = 2 * section.outer_radius + (2 * housing.thickness_mm * MM if housing else 0)
         self.length = 2 * heights(case, section).housing
-        self.fins = None
-        if housing and (fins := housing.fins):
-            if fins.count * fins.thickness_mm * MM >= 0.95 * np.pi * self.diameter:
-                raise CaseError("housing.fins.count: so many fins of that thickness do not fit")
-            self.fins = Finning(fins.count, fins.height_mm * MM, fins.thickness_mm * MM, self.conductivity)
+        self.fins = finning(case)
         if self.given.kind != "fixed":
             self.air = fluids.air(type(case.air)(pressure_pa=case.air.pressure_pa))
         if self.given.kind == "jacket":

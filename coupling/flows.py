@@ -43,7 +43,9 @@ def speeds_to_solve(used: Array, count: int, slowest: float) -> list[float]:
 class FlowTable:
     """Interpolates in the Reynolds number, on which alone the flow depends."""
 
-    def __init__(self, flows: Sequence[GapFlow]) -> None:
+    def __init__(self, flows: Sequence[GapFlow], creeping: float = 0.0) -> None:
+        """Below the angular speed `creeping`, every figure is proportional to the speed."""
+        self.creeping = creeping
         self.flows = sorted(flows, key=lambda flow: flow.angular_speed)
         self.fastest = self.flows[-1]
         self.logs = np.log([max(flow.angular_speed, 1e-30) for flow in self.flows])
@@ -56,13 +58,15 @@ class FlowTable:
         lower = int(place)
         near = [(self.flows[lower], lower + 1 - place)]
         near += [(self.flows[lower + 1], place - lower)] if place > lower else []
+        slow = max(self.creeping / similar, 1.0) if similar else 1.0
 
         def blend(name: str, still: bool = False) -> Array:
             result = np.asarray(0.0)
             for flow, weight in near:
                 ratio = similar / flow.angular_speed if flow.angular_speed else 0.0
                 base = flow.still_conductance if still else 0.0
-                growth = ratio ** _POWERS[name] if name in _POWERS else 1.0
+                power = _POWERS.get(name, 0.0)
+                growth = (ratio * slow) ** power / slow if power else 1.0
                 result = result + weight * (base + (getattr(flow, name) - base) * growth)
             return result
 
@@ -84,7 +88,7 @@ class FlowTable:
             return None
         errors = []
         for left_out in self.flows[1:-1] or self.flows[:1]:
-            others = FlowTable([flow for flow in self.flows if flow is not left_out])
+            others = FlowTable([flow for flow in self.flows if flow is not left_out], self.creeping)
             guess, true = (t.at(left_out.angular_speed, left_out.viscosity) for t in (others, self))
             errors.append(abs(guess.rotor_to_stator / true.rotor_to_stator - 1))
         return max(errors)

@@ -121,12 +121,16 @@ class GapPath:
             figures = self._flow(speed, air)[0]
             shear = segments.mean(figures.shear) * fluid.density
             flow["resolved_conductance_w_k"] = figures.rotor_to_stator * fluid.conductivity * self.section.length
+            if method == "conjugate":
+                flow["gap_conductance_w_k"] = flow["resolved_conductance_w_k"] * self.given.scale
             self._check_flow(book, fluid.viscosity, taylor)
+        textbook = segments.analytic(speed, walls, air).h
         heat = np.bincount(self.segment, taken, len(SEGMENTS))
         book.report["flow"], book.report["gap_air_c"] = flow, air
         book.report["segments"] = {
             name: {
                 "h_w_m2k": h[i],
+                "analytic_h_w_m2k": textbook[i],
                 "regime": found.regime(i),
                 "correlation": found.correlations[i] + ("" if h[i] == found.h[i] else "; changed by the case"),
                 "speed_m_s": found.speed[i],

@@ -58,12 +58,17 @@ class OpenAir:
         stream = blown.value * fluid.conductivity / length
         h, used = mixed(stream, plain.value * fluid.conductivity / outer), [plain, blown]
         if fins:
-            spacing = fins.spacing(diameter)
-            channel = natural.fin_channel(self._grashof(spacing) * fluid.prandtl)
-            h = fins.on_base(diameter, mixed(stream, channel.value * fluid.conductivity / spacing), h)
-            used += [] if speed else [channel]
+            channel = self.channel(fins.spacing(diameter))
+            h = fins.on_base(diameter, mixed(stream, channel.convection), h)
+            used += () if speed else channel.used
         # Fins mostly see each other: what radiates is their envelope.
         return Exposed(h, self._radiation() * outer / diameter, tuple(used))
+
+    def channel(self, spacing: float) -> Exposed:
+        """The walls between two fins."""
+        fluid = self._film()
+        used = natural.fin_channel(self._grashof(spacing) * fluid.prandtl)
+        return Exposed(used.value * fluid.conductivity / spacing, self._radiation(), (used,))
 
     def plate(self, height: float) -> Exposed:
         """An upright face."""

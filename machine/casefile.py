@@ -12,6 +12,7 @@ import tomli_w
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from machine import limits
 from machine.errors import CaseError
 from machine.keys import Table
 from machine.schema import Case
@@ -24,7 +25,7 @@ FILE_KEYS = ("duty", "mesh")
 
 def read_case(path: Path, overrides: Overrides | None = None) -> Case:
     """The case in a file. The files that it names become absolute paths."""
-    data = _merged(_folded(read_toml(path), Case), overrides or {})
+    data = merged(_folded(read_toml(path), Case), overrides or {})
     for name in FILE_KEYS:
         table = data.get(name)
         if isinstance(table, dict) and isinstance(table.get("file"), str):
@@ -32,6 +33,12 @@ def read_case(path: Path, overrides: Overrides | None = None) -> Case:
             typed_here = f"{name}.file" in (overrides or {}) and given.exists()
             table["file"] = str((given if typed_here else path.parent / given).absolute())
     return validate(Case, data)
+
+
+def read[T: Table](schema: type[T], source: Any, overrides: Overrides | None = None) -> T:
+    """Any other input, from its file or from a dictionary."""
+    data = dict(source) if isinstance(source, Mapping) else read_toml(Path(source))
+    return validate(schema, data, overrides)
 
 
 def changed[T: Table](table: T, overrides: Overrides) -> T:
@@ -58,6 +65,22 @@ def parse_value(text: str) -> Any:
         return tomllib.loads(f"value = {text}")["value"]
     except (tomllib.TOMLDecodeError, RecursionError):
         return text.strip()
+
+
+def parse_list(text: str) -> list[Any]:
+    """Values from `a,b,c`, a TOML array, or `FIRST:LAST:COUNT`."""
+    parts = [parse_value(part) for part in text.split(":")]
+    if len(parts) == 3 and all(type(part) in (int, float) for part in parts):
+        first, last, count = parts
+        if type(count) is not int or count < 2:
+            raise CaseError(f"{text!r}: a range is FIRST:LAST:COUNT, with a whole COUNT from 2")
+        limits.check(count, limits.SWEEP_POINTS, f"{text!r}: values", "use fewer")
+        values = [float(f"{first + (last - first) * i / (count - 1):.12g}") for i in range(count)]
+        return [int(v) for v in values] if all(v.is_integer() for v in values) else values
+    whole = parse_value(text)
+    if isinstance(whole, list):
+        return whole
+    return [parse_value(part) for part in text.split(",") if part.strip()]
 
 
 def parse_setting(text: str) -> tuple[str, str]:
@@ -101,7 +124,7 @@ def _repaired(line: str) -> str:
 
 def validate[T: Table](schema: type[T], data: Any, overrides: Overrides | None = None) -> T:
     """Check plain data against a schema, whatever the letter case of its keys and choices."""
-    data = _folded(_merged(_folded(data, schema), overrides or {}), schema)
+    data = _folded(merged(_folded(data, schema), overrides or {}), schema)
     try:
         return schema.model_validate(data)
     except ValidationError as error:
@@ -109,7 +132,8 @@ def validate[T: Table](schema: type[T], data: Any, overrides: Overrides | None =
         raise CaseError("\n".join(_explain(schema, each) for each in found[:10])) from None
 
 
-def _merged(data: dict[str, Any], overrides: Overrides) -> dict[str, Any]:
+def merged(data: dict[str, Any], overrides: Overrides) -> dict[str, Any]:
+    """A copy of plain data with dotted keys set."""
     data = copy.deepcopy(data)
     for dotted, value in overrides.items():
         *tables, name = dotted.split(".")

@@ -1,9 +1,21 @@
-"""The result of a flow solve: plain data that `cfd` makes, the cache keeps and `coupling` reads."""
+"""The input and the result of a flow solve, as plain data for `cfd`, `coupling` and the cache."""
 
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
 from machine.arrays import Array
+
+
+@dataclass(frozen=True)
+class GapProblem:
+    """Everything but the mesh that determines a flow."""
+
+    angular_speed: float  # counter-clockwise, zero or positive
+    viscosity: float
+    prandtl: float
+    turbulent: bool
+    tolerance: float
+    max_revolutions: float
 
 
 @dataclass(frozen=True)
@@ -30,6 +42,7 @@ class GapFlow:
     points: Array
     triangles: Array
     on_rotor: Array
+    sectors: int
     relabel: Array
     period_angle: float
     frames: Array

@@ -32,12 +32,17 @@ def on_root[T](comm: Comm, work: Callable[[], T], *, share: bool = True) -> T:
             value = work()
         except Exception as caught:
             error = caught
-    _wait(comm.Ibarrier())
+    meet(comm)
     shared, failure = comm.bcast((value if share else None, error))
     if failure is not None:
         raise error or failure
     result: T = value if comm.rank == 0 else shared
     return result
+
+
+def meet(comm: Comm) -> None:
+    """A barrier for long waits."""
+    _wait(comm.Ibarrier())
 
 
 def total(comm: Comm, values: Array) -> Array:

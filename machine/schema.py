@@ -45,7 +45,7 @@ class Solve(Table):
     )
     tolerance_k: Annotated[float, Field(ge=1e-6, le=10)] = key("Error of one time step.", 0.05)
     max_step_s: Positive | None = key("Longest time step.", None)
-    checkpoint_s: Positive = key("Wall-clock time between checkpoints.", 30.0)
+    checkpoint_s: Positive = key("Wall-clock time between checkpoints.", 10.0)
 
 
 class Probe(Table):

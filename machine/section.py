@@ -115,11 +115,7 @@ class Section:
 
 def build_section(case: Case) -> Section:
     """The section of a case, or a CaseError that says why it cannot exist."""
-    if case.outline:
-        rotor = _from_outline(case.outline.rotor_mm, case.rotor.poles, "rotor")
-        stator = _from_outline(case.outline.stator_mm, case.stator.poles, "stator")
-    else:
-        rotor, stator = _parametric(case)
+    rotor, stator = _half_poles(case)
     walls, behind = _fit_coil(case, stator)
     section = Section(
         stator_poles=case.stator.poles,
@@ -132,6 +128,15 @@ def build_section(case: Case) -> Section:
     )
     _check_radii(case, section)
     return section
+
+
+def _half_poles(case: Case) -> tuple[HalfPole, HalfPole]:
+    if not case.outline:
+        return _parametric(case)
+    return (
+        _from_outline(case.outline.rotor_mm, case.rotor.poles, "rotor"),
+        _from_outline(case.outline.stator_mm, case.stator.poles, "stator"),
+    )
 
 
 def _parametric(case: Case) -> tuple[HalfPole, HalfPole]:
@@ -201,45 +206,57 @@ def _from_outline(points_mm: list[list[float]], poles: int, body: str) -> HalfPo
     return points[: corner + 1], points[corner : foot + 1], points[foot:]
 
 
+def coil_room(case: Case) -> float:
+    """The largest coil side, in mm2, that the case's slots hold with its setback."""
+    return _Slot(case, _half_poles(case)[1]).largest / MM**2
+
+
+class _Slot:
+    """Half a slot, and the coils that reach some way along its bottom."""
+
+    def __init__(self, case: Case, stator: HalfPole) -> None:
+        tip, flank, self.bottom = stator
+        self.room, setback = CLEARANCE * float(pl.radius(tip[0])), case.winding.setback_mm * MM
+        if setback >= pl.length(flank) - 5 * self.room:
+            raise CaseError(
+                f"winding.setback_mm: {setback / MM:g} leaves no room for a coil on a flank of "
+                f"{pl.length(flank) / MM:.1f} mm"
+            )
+        self.bare, self.covered = pl.split(flank, setback)
+        self.start, middle = self.covered[0], np.pi / case.stator.poles
+        reaches = np.linspace(0, pl.length(self.bottom) - self.room / 2, 2001)[1:]
+        x, y = pl.at(self.bottom, reaches).T
+        clear = self.start[0] * np.sin(middle) - y * np.cos(middle) > self.room / 2
+        fits = np.logical_and.accumulate(clear & (x - self.start[0] > self.room))
+        self.farthest = reaches[fits][-1] if fits.any() else 0.0
+        self.largest = self.coil_area(self.farthest) if fits.any() else 0.0
+
+    def coil_area(self, reach: float) -> float:
+        under = pl.split(self.bottom, reach)[0]
+        return pl.area(np.vstack([pl.join(self.covered, under), [self.start[0], under[-1, 1]]]))
+
+
 def _fit_coil(case: Case, stator: HalfPole) -> tuple[dict[str, Array], tuple[Array, Array]]:
     """Lay the coil against the flank, as wide as its area requires."""
-    tip, flank, bottom = stator
-    room = CLEARANCE * float(pl.radius(tip[0]))
-    setback, wanted = case.winding.setback_mm * MM, case.winding.coil_side_area_mm2 * MM**2
-    if setback >= pl.length(flank) - 5 * room:
-        raise CaseError(
-            f"winding.setback_mm: {setback / MM:g} leaves no room for a coil on a flank of "
-            f"{pl.length(flank) / MM:.1f} mm"
-        )
-    bare, covered = pl.split(flank, setback)
-    start, middle = covered[0], np.pi / case.stator.poles
-
-    def coil(reach: float) -> Array:
-        under = pl.split(bottom, reach)[0]
-        return np.vstack([pl.join(covered, under), [start[0], under[-1, 1]]])
-
-    reaches = np.linspace(0, pl.length(bottom) - room / 2, 2001)[1:]
-    x, y = pl.at(bottom, reaches).T
-    clear = start[0] * np.sin(middle) - y * np.cos(middle) > room / 2
-    fits = np.logical_and.accumulate(clear & (x - start[0] > room))
-    largest = pl.area(coil(reaches[fits][-1])) if fits.any() else 0.0
-    if wanted > largest:
+    slot, wanted = _Slot(case, stator), case.winding.coil_side_area_mm2 * MM**2
+    if wanted > slot.largest:
         raise CaseError(
             f"winding.coil_side_area_mm2: {wanted / MM**2:g} does not fit in the slot; with this "
-            f"setback a coil side holds at most {largest / MM**2:.1f} mm2"
+            f"setback a coil side holds at most {slot.largest / MM**2:.1f} mm2"
         )
-    low, high = 0.0, reaches[fits][-1]
+    low, high = 0.0, slot.farthest
     for _ in range(45):
         reach = (low + high) / 2
-        low, high = (reach, high) if pl.area(coil(reach)) < wanted else (low, reach)
-    under, free = pl.split(bottom, reach)
+        low, high = (reach, high) if slot.coil_area(reach) < wanted else (low, reach)
+    under, free = pl.split(slot.bottom, reach)
+    start, covered, room = slot.start, slot.covered, slot.room
     corner = np.array([start[0], under[-1, 1]])
     if reach < room or corner[1] - covered[:, 1].max() < room:
         raise CaseError("winding.coil_side_area_mm2: too small to make a coil along this flank")
     halves = []
     for a, b in ((start, corner), (corner, under[-1])):
         halves += [np.array([a, (a + b) / 2]), np.array([(a + b) / 2, b])]
-    return dict(zip(STATOR_WALLS, [tip, bare, *halves, free], strict=True)), (covered, under)
+    return dict(zip(STATOR_WALLS, [stator[0], slot.bare, *halves, free], strict=True)), (covered, under)
 
 
 def _check_radii(case: Case, section: Section) -> None:

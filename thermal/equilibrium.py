@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from petsc4py import PETSc
 
 from machine.arrays import Array
 from machine.errors import RunawayError, SolveError
@@ -52,6 +53,13 @@ class Equilibrium:
         diagonal = model.stiffness.getDiagonal()
         self._stiffest = diagonal.sum()
         diagonal.destroy()
+
+    def close(self) -> None:
+        """Free the matrices now. Collective; the garbage collector is not."""
+        self.linear.close()
+        self.model.stiffness.destroy()
+        self.model.stack.destroy()
+        PETSc.garbage_cleanup(self.model.comm)
 
     def state(self, temperature: Array, loads: Loads) -> State:
         """The state of a field under given loads."""

@@ -50,9 +50,19 @@ class Readings:
         order = np.abs(pl.angle(places) - 1e-6) + np.linalg.norm(places, axis=1) * 1e-3
         return np.asarray(places[order.argmin()])
 
+    def at_hottest(self, local: Array, regions: Array, others: Array) -> Array:
+        """The values of the fields in the columns of `others` where `local` is hottest."""
+        best, tops = (-np.inf, np.zeros(others.shape[1])), self._tops(local)
+        for cells, values in (tops[region] for region in regions):
+            if values.max(initial=-np.inf) > best[0]:
+                cell, point = np.unravel_index(values.argmax(), values.shape)
+                best = (values.max(), self.on_lattice[point] @ others[self.space.cell_dofs[cells[cell]]])
+        return np.asarray(max(self.space.comm.allgather(best), key=lambda found: found[0])[1])
+
     def at_probes(self, local: Array) -> Array:
-        """The temperature at each probe."""
-        return total(self.space.comm, np.array([w @ local[dofs] for dofs, w in self.probes], float))
+        """The temperature at each probe; a row of them if `local` has several columns."""
+        values = np.array([weights @ local[dofs] for dofs, weights in self.probes], float)
+        return total(self.space.comm, values.reshape(-1, *local.shape[1:]))
 
     def _tops(self, local: Array) -> list[tuple[Array, Array]]:
         """For each region, the cells round its hottest nodes, and a lattice of values in them."""

@@ -32,6 +32,11 @@ class Step:
     error: float
     storing: float  # watts at the end, from the change of heat content
 
+    def interpolate(self, values: Array, times: Array | float) -> Array:
+        """The parabola through a value (or a row of them) at each stage, at times in the step."""
+        coefficients = np.linalg.solve(np.vander([0, 2 * DIAGONAL, 1]), values)
+        return np.asarray(np.vander(1 + (np.atleast_1d(times) - self.end) / self.length, 3) @ coefficients)
+
 
 class Stepper:
     """Advances a temperature field."""

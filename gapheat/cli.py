@@ -1,0 +1,98 @@
+"""The `gapheat` command."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from contextlib import nullcontext, redirect_stderr, redirect_stdout
+from io import StringIO
+from pathlib import Path
+from typing import Any
+
+import gapheat
+from gapheat.arguments import parser
+from machine.errors import GapheatError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    from mpi4py import MPI
+
+    first = MPI.COMM_WORLD.rank == 0
+    with redirect_stdout(sys.stdout if first else StringIO()), redirect_stderr(sys.stderr if first else StringIO()):
+        options = parser().parse_args(arguments)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    from gapheat.output.terminal import printable
+
+    try:
+        return _dispatch(options, first)
+    except GapheatError as error:
+        if first:
+            print(f"gapheat: error: {printable(str(error))}", file=sys.stderr, flush=True)
+        MPI.COMM_WORLD.Barrier()  # the launcher ends all ranks as soon as one exits
+        return error.exit_code
+    except KeyboardInterrupt:
+        if MPI.COMM_WORLD.size > 1:
+            MPI.COMM_WORLD.Abort(130)
+        return 130
+
+
+def _dispatch(options: Namespace, first: bool) -> int:
+    from gapheat import starting
+    from gapheat.output import terminal
+    from machine.casefile import parse_setting, parse_value
+
+    overrides = {name: parse_value(value) for name, value in map(parse_setting, options.set)}
+    if options.command in ("init", "check"):
+        if options.command == "init":
+            lines = starting.init(options.source, options.output, options.example, overrides, options.force)
+        else:
+            lines = starting.check(options.source, options.output or _folder(options), overrides)
+        if first:
+            print(terminal.printable("\n".join(lines)))
+        return 0
+    folder = options.output or _folder(options)
+    with terminal.showing_progress() if first and not options.quiet else nullcontext() as progress:
+        solving = {"overrides": overrides, "cache": not options.no_cache, "progress": progress}
+        result = _call(options, folder, solving)
+    if first:
+        terminal.show(result, folder)
+    return int(options.command == "sweep" and all(point["error"] for point in result.summary["points"]))
+
+
+def _folder(options: Namespace) -> str:
+    return str(Path("out") / f"{Path(options.source).stem}-{options.command}")
+
+
+def _call(options: Namespace, folder: str, solving: dict[str, Any]) -> Any:
+    from machine.casefile import parse_list, parse_setting
+
+    source, overrides = options.source, solving["overrides"]
+    match options.command:
+        case "rate":
+            return gapheat.rate(
+                source, folder, limit_c=options.limit_c, insulation_class=options.insulation_class,
+                speeds_rpm=parse_list(options.speeds_rpm), overloads=parse_list(options.overloads), **solving,
+            )
+        case "sweep":
+            vary = {name: parse_list(values) for name, values in map(parse_setting, options.vary)}
+            return gapheat.sweep(source, vary, folder, ranks_per_point=options.ranks_per_point, **solving)
+        case "reduce":
+            return gapheat.reduce(
+                source, folder, max_speed_rpm=options.max_speed_rpm, step_s=options.step_s, states=options.states, **solving
+            )
+        case "calibrate":
+            keys = [key.strip() for each in options.fit for key in each.split(",")]
+            return gapheat.calibrate(source, options.log, keys, folder, **solving)
+        case "identify":
+            return gapheat.identify(source, options.log, folder, overrides=overrides)
+        case "balance":
+            return gapheat.balance(source, folder, overrides=overrides)
+        case "import":
+            return gapheat.import_machine(
+                source, folder, base=options.base, unit=options.unit, overrides=overrides, force=options.force
+            )
+    return getattr(gapheat, options.command)(source, folder, **solving)

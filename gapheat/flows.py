@@ -1,0 +1,162 @@
+"""Getting flows, from the cache where possible, and saying how far to trust them."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from coupling.flows import FlowTable, speeds_to_solve
+from gapheat.job import Job, need_solver
+from machine import cache, fluids
+from machine.arrays import Array
+from machine.gapflow import GapFlow, GapProblem
+from machine.losses import RPM
+from machine.ranks import on_root
+from machine.schema import RESOLUTIONS, Case
+from machine.section import Section
+from machine.segments import SEGMENT_OF_PATCH, SEGMENTS
+
+# Part of every flow's name in the cache. Raise it when the solver or its mesh gives other results.
+SOLVER_REVISION = 1
+CREEPING_REYNOLDS = 1.0  # on the gap; slower flows are scaled from this one
+MAX_MACH, MAX_Y_PLUS = 0.3, 2.5
+
+
+def flow_table(job: Job, case: Case, section: Section, speeds: Array) -> FlowTable:
+    """The flows that cover some angular speeds."""
+    air = fluids.air(case.air)(case.air.flow_temperature_c)
+    creeping = CREEPING_REYNOLDS * air.viscosity / (section.rotor_radius * section.gap)
+    problems = [
+        GapProblem(
+            angular_speed=speed,
+            viscosity=float(f"{air.viscosity:.9g}"),
+            prandtl=float(f"{air.prandtl:.9g}"),
+            turbulent=case.flow.turbulence == "sst",
+            tolerance=case.flow.tolerance,
+            max_revolutions=case.flow.max_revolutions,
+        )
+        for speed in speeds_to_solve(speeds, case.flow.speeds, creeping)
+    ]
+    return FlowTable([_flow(job, case, section, problem) for problem in problems], creeping)
+
+
+def _flow(job: Job, case: Case, section: Section, problem: GapProblem) -> GapFlow:
+    size = RESOLUTIONS[case.mesh.resolution] * case.mesh.air_size_factor
+    shape = (section.stator_poles, section.rotor_poles, section.walls)
+    name = "flow-" + cache.digest(SOLVER_REVISION, shape, size, asdict(problem))
+    if name not in job.kept:
+        path = on_root(job.comm, lambda: cache.cache_folder("flows")) / f"{name}.npz"
+        with _alone(job, path.with_suffix(".lock")):
+            found = on_root(job.comm, lambda: _read(path)) if job.use_cache else None
+            if found:
+                job.progress("air flow", 1.0, f"{problem.angular_speed / RPM:g} rpm, from the cache")
+            else:
+                with job.checkpoints(name, case.solve.checkpoint_s) as store:
+                    solved = found = _solve(job, section, problem, size, store)
+                    on_root(job.comm, lambda: cache.store(path, solved.arrays()))
+        for old in [key for key in job.kept if key.startswith("flow-")][:-15]:
+            del job.kept[old]
+        job.kept[name] = found
+    flow: GapFlow = job.kept[name]
+    return flow
+
+
+def _solve(job: Job, section: Section, problem: GapProblem, size: float, store: Any) -> GapFlow:
+    need_solver()
+    from cfd.gap import solve_gap
+    from meshes.air import build_air_mesh, choose_spacing
+
+    spacing = choose_spacing(section, problem.angular_speed, problem.viscosity, size)
+    mesh = on_root(job.comm, lambda: build_air_mesh(section, spacing))
+    speed = f" at {problem.angular_speed / RPM:.6g} rpm"
+
+    def progress(task: str, done: float, note: str) -> None:
+        job.progress(task + speed, done, note)
+
+    return solve_gap(job.comm, mesh, problem, progress, store)
+
+
+def _read(path: Path) -> GapFlow | None:
+    arrays = cache.fetch(path)
+    try:
+        return GapFlow.from_arrays(arrays) if arrays else None
+    except TypeError:  # an archive with other fields
+        return None
+
+
+@contextmanager
+def _alone(job: Job, path: Path) -> Iterator[None]:
+    """Wait for any other job that is computing the same flow."""
+    held: list[int | None] = [None]
+
+    def attempt() -> bool:
+        held[0] = cache.try_lock(path)
+        return held[0] is not None
+
+    while job.use_cache and not on_root(job.comm, attempt):
+        job.progress("air flow", 0.0, "waiting for another job that computes it")
+        time.sleep(0.5)
+    try:
+        yield
+    finally:
+        if held[0] is not None:
+            os.close(held[0])
+
+
+def y_plus(flow: GapFlow, section: Section) -> dict[str, float]:
+    """The first node's distance from each segment, in wall units."""
+    areas, by_patch = section.patch_areas(), flow.first_layer * np.sqrt(flow.shear) / flow.viscosity
+    means = np.bincount(SEGMENT_OF_PATCH, by_patch * areas) / np.bincount(SEGMENT_OF_PATCH, areas)
+    return dict(zip(SEGMENTS, means.tolist(), strict=True))
+
+
+def describe(table: FlowTable, case: Case, section: Section) -> tuple[dict[str, Any], list[str]]:
+    """Figures on the quality of the flows, and warnings about them."""
+    flows, fastest, warnings = table.flows, table.fastest, []
+    mach = fastest.angular_speed * section.rotor_radius / fluids.sound_speed(case.operation.ambient_c)
+    if mach > MAX_MACH:
+        warnings.append(f"the tips move at Mach {mach:.2f}; above {MAX_MACH} the air is not incompressible")
+    for flow in flows:
+        at, worst = f"at {flow.angular_speed / RPM:.6g} rpm", max(y_plus(flow, section).values())
+        if worst > MAX_Y_PLUS:
+            warnings.append(
+                f"{at} y+ reaches {worst:.1f}, above the {MAX_Y_PLUS} up to which the walls are "
+                "resolved; use a finer mesh.resolution"
+            )
+        if flow.change > case.flow.tolerance:
+            change = f"by {flow.change:.1%}" if np.isfinite(flow.change) else "by an unknown amount"
+            warnings.append(
+                f"{at} the flow did not become periodic in {flow.revolutions:.3g} revolutions: it "
+                f"has not converged and still changes {change}; raise flow.max_revolutions"
+            )
+        if flow.heat_error > 1e-3:
+            warnings.append(f"{at} heat in the air converged only to {flow.heat_error:.1%}")
+        if abs(flow.torque - flow.stator_torque) > 0.1 * abs(flow.torque):
+            warnings.append(
+                f"{at} the torques on rotor and stator differ by "
+                f"{abs(flow.stator_torque / flow.torque - 1):.0%}, so the windage is uncertain"
+            )
+    error = table.interpolation_error()
+    if error and error > 0.1:
+        warnings.append(
+            f"between the speeds solved the gap's conductance may be off by {error:.0%}; raise flow.speeds"
+        )
+    change = max(flow.change for flow in flows)
+    return {
+        "speeds_rpm": [flow.angular_speed / RPM for flow in flows],
+        "interpolation_error": error,
+        "turbulence": case.flow.turbulence,
+        "nodes": len(fastest.points),
+        "revolutions": fastest.revolutions,
+        "periodic": bool(change <= case.flow.tolerance),
+        "period_change": change,
+        "substeps": fastest.substeps,
+        "heat_error": max(flow.heat_error for flow in flows),
+        "max_speed_m_s": float(np.abs(fastest.frames).max()),
+        "tip_mach": mach,
+    }, warnings

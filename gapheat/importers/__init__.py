@@ -1,0 +1,60 @@
+"""Making a case from another tool's machine."""
+
+from pathlib import Path
+
+from gapheat.cases import CaseLike, Place, load_case
+from gapheat.importers.draft import Draft
+from gapheat.job import working
+from gapheat.results import Result, new_summary
+from machine.casefile import Overrides, to_toml
+from machine.errors import CaseError
+from machine.ranks import Comm, on_root
+
+
+def import_machine(
+    file: Place,
+    output: Place | None = None,
+    *,
+    base: CaseLike | None = None,
+    unit: str | None = None,
+    overrides: Overrides | None = None,
+    force: bool = False,
+    comm: Comm | None = None,
+) -> Result:
+    """Read a Motor-CAD .mot file or a DXF outline. The result's `case` is written as case.toml.
+
+    For a DXF, `base` gives everything but the shape, and `unit` replaces the file's own.
+    The summary lists what was taken, assumed and ignored.
+    """
+    path = Path(file)
+
+    def work() -> Result:
+        if output is not None and (Path(output) / "case.toml").exists() and not force:
+            raise CaseError(f"{Path(output) / 'case.toml'} exists already; use another folder, or --force")
+        draft = _read(path, base, unit)
+        case = load_case(draft.finished(overrides or {}))
+        lists = {"taken": draft.taken, "assumed": draft.assumed, "ignored": draft.ignored}
+        notes = [f"{kind}: {line}" for kind in ("assumed", "ignored") for line in lists[kind]]
+        header = "".join(f"# {''.join(c if c.isprintable() else '?' for c in line)}\n" for line in [f"Imported from {path.name}", *notes])
+        summary = new_summary("import", case.title) | lists
+        summary |= {"poles": f"{case.stator.poles}/{case.rotor.poles}", "warnings": draft.warnings}
+        return Result(summary, case, files={"case.toml": f"{header}\nformat = 1\n" + to_toml(case, resolved=False).removeprefix("format = 1\n")})
+
+    with working(comm) as job:
+        return on_root(job.comm, work).saved(output, job.comm)
+
+
+def _read(path: Path, base: CaseLike | None, unit: str | None) -> Draft:
+    if path.suffix.lower() == ".dxf":
+        from gapheat.importers.outline import read_outline
+
+        return read_outline(path, None if base is None else load_case(base), unit)
+    if path.suffix.lower() == ".msh":
+        raise CaseError(f"{path}: a gmsh mesh is not imported; name it in a case, as mesh.file")
+    if path.suffix.lower() != ".mot":
+        raise CaseError(f"{path}: only Motor-CAD .mot files and .dxf drawings can be imported")
+    if base is not None or unit:
+        raise CaseError("a base case and a unit go with a DXF file only")
+    from gapheat.importers.motorcad import read_motorcad
+
+    return read_motorcad(path)

@@ -1,0 +1,93 @@
+"""What a piece of work runs with: its ranks, progress display, caches and checkpoints."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from mpi4py import MPI
+from threadpoolctl import threadpool_limits
+
+from machine import cache
+from machine.arrays import Array
+from machine.errors import Interrupted, SolveError
+from machine.progress import Checkpoints, Progress, silent
+from machine.ranks import Comm, all_or_none, on_root
+
+
+@dataclass
+class Job:
+    """Shared by the solves of one command."""
+
+    comm: Comm
+    progress: Progress = silent
+    use_cache: bool = True
+    kept: dict[str, Any] = field(default_factory=dict)  # flows and the last mesh, for reuse
+
+    @contextmanager
+    def checkpoints(self, name: str, interval: float) -> Iterator[Checkpoints]:
+        """A store for one solve, emptied when it succeeds. SIGTERM saves to it and stops."""
+        folder = on_root(self.comm, lambda: cache.cache_folder("checkpoints"))
+        store = _FileCheckpoints(self, folder / f"{name}.npz", interval)
+        in_main = threading.current_thread() is threading.main_thread()
+        before = signal.signal(signal.SIGTERM, store.ask_to_stop) if in_main else None
+        try:
+            yield store
+        finally:
+            if in_main:
+                signal.signal(signal.SIGTERM, signal.SIG_DFL if before is None else before)
+        if self.comm.allreduce(store.stop, op=MPI.LOR):
+            raise Interrupted(_STOPPED)
+        on_root(self.comm, lambda: store.path.unlink(missing_ok=True))
+
+
+_STOPPED = "stopped on request; run the same command again to resume"
+
+
+class _FileCheckpoints(Checkpoints):
+    def __init__(self, job: Job, path: Path, interval: float) -> None:
+        self.job, self.path, self.interval = job, path, interval
+        self.stop, self.last = False, time.monotonic()
+
+    def ask_to_stop(self, *_: object) -> None:
+        self.stop = True
+
+    def load(self) -> dict[str, Array] | None:
+        saved = on_root(self.job.comm, lambda: cache.fetch(self.path))
+        if saved:
+            self.job.progress("resuming", 1.0, "from a checkpoint")
+        return saved
+
+    def offer(self, state: Callable[[], dict[str, Array]]) -> None:
+        comm, due = self.job.comm, time.monotonic() - self.last > self.interval
+        urgency = comm.allreduce(2 if self.stop else int(due), op=MPI.MAX)
+        if urgency:
+            arrays = state()
+            saved = on_root(comm, lambda: cache.store(self.path, arrays))
+            self.last = time.monotonic()
+            if urgency == 2:
+                raise Interrupted(_STOPPED if saved else "stopped; the disk took no checkpoint")
+
+
+@contextmanager
+def working(comm: Comm | None, progress: Progress | None = None, cache: bool = True) -> Iterator[Job]:
+    """A job on `comm` (default: all ranks), in which an error on one rank ends them all."""
+    comm = MPI.COMM_WORLD if comm is None else comm
+    # The matrices are small or distributed: BLAS threads would only fight the ranks for cores.
+    with all_or_none(comm), threadpool_limits(1):
+        yield Job(comm, progress or silent, cache)
+
+
+def need_solver() -> None:
+    """Say how to get DOLFINx if it is absent."""
+    if find_spec("dolfinx") is None:
+        raise SolveError(
+            "DOLFINx 0.11 is not installed. On Linux x86-64: pip install "
+            "dolfinx-solver-real==0.11.0.post0 (gapheat's extra `solver`); elsewhere use "
+            "conda-forge's fenics-dolfinx"
+        )

@@ -1,0 +1,114 @@
+"""A case's thermal model: mesh, conduction and heat paths, put together and reused."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from coupling.book import Book, Terms
+from coupling.flows import FlowTable
+from coupling.network import Network
+from gapheat.cases import Study, mesh_name
+from gapheat.flows import describe, flow_table
+from gapheat.job import Job
+from machine.arrays import Array
+from machine.cache import digest
+from machine.duty import Cycle
+from machine.losses import Load
+from machine.materials import contact_conductances, solids
+from machine.ranks import on_root
+from machine.schema import Case
+from machine.section import MM
+from meshes.machine import build_solid_mesh
+from meshes.solid import part_of
+from thermal.conduction import Conduction
+from thermal.equilibrium import Equilibrium, State
+from thermal.readings import Readings
+from thermal.space import Space
+from thermal.transient import Stepper
+
+
+class Model:
+    """Ready to solve. The job keeps the last mesh and matrices, for cases that share them."""
+
+    def __init__(self, job: Job, study: Study, speeds: Array | None = None) -> None:
+        """`speeds` are the angular speeds that will be used; by default, the schedule's."""
+        self.job, self.study, self.case = job, study, study.case
+        self.conduction, self.solver = self._matrices()
+        self.space, case = self.conduction.space, self.case
+        probes = {p.name: np.array([p.x_mm, p.y_mm, p.z_mm]) * MM for p in case.probes}
+        self.readings = Readings(self.space, probes)
+        sizes = dict(zip(self.conduction.names, self.conduction.sizes, strict=True))
+        solid = self.space.solid
+        self.terms = Terms(*({n: sizes[n] for n in each} for each in (solid.regions, solid.surfaces)))
+        self.flows: FlowTable | None = None
+        if case.gap.method in ("cfd", "conjugate"):
+            speeds = study.schedule.cycle.speeds() if speeds is None else speeds
+            self.flows = flow_table(job, case, study.section, speeds)
+        self.network = Network(study.losses, self.terms, self.flows)
+        # What is reported: the whole of each part, and each phase where they differ.
+        groups = [part_of(name) for name in solid.regions]
+        groups += [name for name in solid.regions if name.startswith("winding_")]
+        self.groups = {name: self.terms.of_part(name) for name in sorted(set(groups), key=_order)}
+
+    def _matrices(self) -> tuple[Conduction, Equilibrium]:
+        job, case, section = self.job, self.case, self.study.section
+        materials, contacts = solids(case), contact_conductances(case)
+        shape = on_root(job.comm, partial(mesh_name, case))
+        if job.kept.get("shape") != shape or job.kept.get("matter") != (materials, contacts):
+            job.kept.pop("matter", None)
+            if "solver" in job.kept:
+                job.kept.pop("solver").close()
+            if job.kept.get("shape") != shape:
+                job.kept.pop("shape", None)
+                job.progress("solids", 0.0, "meshing")
+                mesh = on_root(job.comm, partial(build_solid_mesh, case, section), share=False)
+                job.kept.update(space=Space(job.comm, mesh), shape=shape)
+            space = job.kept["space"]
+            by_region = {name: materials[part_of(name)] for name in space.solid.regions}
+            job.kept["solver"] = Equilibrium(Conduction(space, by_region, contacts))
+            job.kept["matter"] = (materials, contacts)
+            job.progress("solids", 1.0, f"{space.size:,} unknowns")
+        job.kept["solver"].coupling = None
+        return job.kept["solver"].model, job.kept["solver"]
+
+    def uniform(self, celsius: float) -> Array:
+        """A field at one temperature."""
+        return np.full(self.space.count, celsius)
+
+    def steady(self, load: Load, guess: Array | None = None) -> State:
+        """The steady state under a load."""
+        # Somewhat warm, since natural convection has no slope at no temperature difference.
+        start = self.uniform(max(load.coolant, self.case.operation.ambient_c) + 30)
+        return self.solver.steady(partial(self.network.loads, load), start if guess is None else guess)
+
+    def stepper(self, cycle: Cycle) -> Stepper:
+        """A time stepper under a cycle."""
+        return Stepper(
+            self.solver,
+            lambda time, means: self.network.loads(cycle.at(time), means),
+            self.case.solve.tolerance_k,
+        )
+
+    def flow_warnings(self) -> list[str]:
+        """What is doubtful about the flows, if any were solved."""
+        return describe(self.flows, self.case, self.study.section)[1] if self.flows else []
+
+    def book(self, load: Load, state: State) -> Book:
+        """The detailed account of a state."""
+        return self.network.book(load, state.means, detailed=True)
+
+    def read(self, state: State) -> dict[str, float]:
+        """Each group's mean and maximum and each probe, named as the columns of the history."""
+        local = self.space.local(state.temperature)
+        maxima, found = self.readings.maxima(local), {}
+        for name, index in self.groups.items():
+            found[f"{name}_max_c"] = float(maxima[index].max())
+            found[f"{name}_mean_c"] = self.terms.mean(state.means, index)
+        for probe, value in zip(self.case.probes, self.readings.at_probes(local), strict=True):
+            found[f"probe_{probe.name}_c"] = float(value)
+        return found
+
+
+def _order(name: str) -> tuple[int, str]:
+    return ("winding", "stator", "rotor", "shaft", "housing").index(part_of(name)), name

@@ -1,0 +1,1 @@
+"""Result files: tables, fields, pictures and the report."""

@@ -1,0 +1,187 @@
+"""Pictures of the machine: its section, its fields and its walls. They need no display."""
+
+import io
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle
+
+from gapheat.output.turning import whole_circle
+from gapheat.results import Field
+from machine import polyline as pl
+from machine.arrays import Array
+from machine.gapflow import GapFlow
+from machine.section import Section
+from machine.segments import ROTOR_WALLS, SEGMENTS, patch_name, segment_of
+from meshes.planar import halves
+from meshes.solid import part_of
+
+# A quadratic triangle as four flat ones, and the quadratic faces of a tetrahedron.
+_QUARTERS = np.array([[0, 5, 4], [5, 1, 3], [4, 3, 2], [3, 4, 5]])
+_FACES = np.array([[1, 2, 3, 4, 5, 6], [0, 2, 3, 4, 7, 8], [0, 1, 3, 5, 7, 9], [0, 1, 2, 6, 8, 9]])
+
+
+def png(figure: Figure) -> bytes:
+    """A figure as an image."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=110, pil_kwargs={"compress_level": 3})
+    return buffer.getvalue()
+
+
+def _canvas(width: float = 7.2) -> tuple[Figure, Axes]:
+    figure = Figure((width, 6), layout="constrained")
+    axes = figure.add_subplot(aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
+    return figure, axes
+
+
+def _solids(axes: Axes, section: Section) -> None:
+    axes.add_patch(Circle((0, 0), section.outer_radius * 1e3, color="#d9dce0", zorder=0))
+    for body, colour in (("stator", "white"), ("rotor", "#d9dce0")):
+        poles = section.poles(body)
+        half = section.air_outline(body) * 1e3
+        pole = np.vstack([half[::-1] * (1, -1), half])
+        outline = np.vstack([pl.turned(pole, 2 * np.pi * k / poles) for k in range(poles)])
+        axes.fill(*outline.T, color=colour, linewidth=0, zorder=0.1)
+    for *_, coil in halves(section.coil * 1e3, section.stator_poles, section.stator_poles):
+        axes.fill(*coil.T, color="#ecc9a8", linewidth=0, zorder=0.2)
+    axes.add_patch(Circle((0, 0), section.shaft_radius * 1e3, color="#b4b9c0", zorder=0.2))
+    axes.autoscale_view()
+
+
+def _walls(section: Section, clockwise: bool) -> dict[str, list[Array]]:
+    found: dict[str, list[Array]] = {name: [] for name in SEGMENTS}
+    for name, wall in section.walls.items():
+        poles = section.poles("rotor" if name in ROTOR_WALLS else "stator")
+        for _, upper, line in halves(wall * 1e3, poles, poles):
+            found[segment_of(patch_name(name, upper != clockwise))].append(line)
+    return found
+
+
+def _arrow(axes: Axes, section: Section, clockwise: bool) -> None:
+    path = pl.arc(0.5e3 * (section.shaft_radius + section.root_radius), 0.9, 2.2)[:: -1 if clockwise else 1]
+    axes.plot(*path.T, color="0.25", linewidth=1)
+    axes.annotate("", path[-1], path[-40], arrowprops={"arrowstyle": "-|>", "color": "0.25"})
+
+
+def named_section(section: Section, clockwise: bool) -> bytes:
+    """The section, with a colour for each wall segment."""
+    figure, axes = _canvas(8.6)
+    _solids(axes, section)
+    _arrow(axes, section, clockwise)
+    colours, handles = [*colormaps["tab10"](range(10)), "black"], []
+    for (name, lines), colour in zip(_walls(section, clockwise).items(), colours, strict=True):
+        axes.add_collection(LineCollection(lines, colors=colour, linewidths=2))
+        handles.append(Line2D([], [], color=colour, linewidth=3, label=name))
+    figure.legend(handles=handles, loc="outside right center", frameon=False)
+    return png(figure)
+
+
+def coloured_walls(section: Section, clockwise: bool, h: dict[str, float]) -> bytes:
+    """The section, with each wall coloured by its coefficient."""
+    figure, axes = _canvas()
+    _solids(axes, section)
+    _arrow(axes, section, clockwise)
+    walls = _walls(section, clockwise)
+    lines = LineCollection(sum(walls.values(), []), linewidths=3, cmap="plasma")
+    lines.set_array([h[name] for name, each in walls.items() for _ in each])
+    lines.set_norm(Normalize(0, max(*h.values(), 1e-9)))
+    figure.colorbar(axes.add_collection(lines), label="h (W/m²K)", shrink=0.85)
+    return png(figure)
+
+
+def air_speed(flow: GapFlow, section: Section, clockwise: bool) -> bytes:
+    """The air's speed at one instant."""
+    figure, axes = _canvas()
+    _solids(axes, section)
+    _arrow(axes, section, clockwise)
+    points, triangles, velocity = whole_circle(flow, clockwise)
+    shown = axes.tripcolor(*(points.T * 1e3), triangles, np.abs(velocity), shading="gouraud", vmin=0)
+    figure.colorbar(shown, label="air speed (m/s)", shrink=0.85)
+    return png(figure)
+
+
+def section_temperatures(field: Field, hot_spot: Array | None) -> bytes:
+    """The last field in the plane; in 3D, at the middle of the stack."""
+    figure, axes = _canvas()
+    faces, parts = (field.cells, _parts(field)) if field.points.shape[1] == 2 else _skin(field)
+    values, points, flat = field.temperatures[-1], field.points * 1e3, np.ones(len(faces), bool)
+    if points.shape[1] == 3:
+        flat = np.abs(points[faces, 2]).max(1) < 1e-6
+    if not flat.any():
+        return solid_views(field)
+    corners, colours = _copies(field, faces[flat], parts[flat], lambda part, turn: True)
+    shown = _paint(axes, corners[..., :2], colours, Normalize(values.min(), values.max()))
+    if hot_spot is not None:
+        axes.plot(*hot_spot[:2], "+", color="deepskyblue", markersize=11, markeredgewidth=2)
+    figure.colorbar(shown, label="temperature (°C)", shrink=0.85)
+    return png(figure)
+
+
+def solid_views(field: Field) -> bytes:
+    """The machine cut open, and its winding alone."""
+    figure = Figure((11, 5.4), layout="constrained")
+    values, tilt, swing = field.temperatures[-1], 0.45, 0.75
+    view = np.array([[-np.sin(swing), 0, np.cos(swing)], [0, 1, 0], [np.cos(swing), 0, np.sin(swing)]])
+    view = np.array([[1, 0, 0], [0, np.cos(tilt), -np.sin(tilt)], [0, np.sin(tilt), np.cos(tilt)]]) @ view
+    faces, parts = _skin(field)
+    middles = field.points[faces[:, :3]].mean(1)
+    for axes, title in zip(figure.subplots(1, 2), ("cut open", "the winding"), strict=True):
+        chosen = parts == "winding" if title == "the winding" else np.ones(len(faces), bool)
+        if not field.sectors and title == "cut open":  # a whole mesh: drop the near quarter
+            chosen = (parts != "housing") & ((parts != "stator") | (middles[:, :2].min(1) < 0))
+
+        def wanted(part: str, turn: float, cut: bool = title == "cut open") -> bool:
+            near = cut and field.sectors.get(part, 1) > 1 and part not in ("rotor", "shaft")
+            return not near or np.cos(turn - 0.5) < (0.75 if part == "winding" else 0.1)
+
+        corners, colours = _copies(field, faces[chosen], parts[chosen], wanted)
+        if field.mirrored:
+            corners, colours = np.vstack([corners, corners * (1, 1, -1)]), np.vstack([colours] * 2)
+        seen = corners @ view.T
+        order = seen[..., 2].mean(1).argsort()
+        shown = _paint(axes, seen[order, :, :2], colours[order], Normalize(values.min(), values.max()))
+        axes.set(aspect="equal", title=title)
+        axes.set_axis_off()
+    figure.colorbar(shown, label="temperature (°C)", shrink=0.8)
+    return png(figure)
+
+
+def _parts(field: Field) -> Array:
+    return np.asarray(np.array([part_of(name) for name in field.regions])[field.region])
+
+
+def _skin(field: Field) -> tuple[Array, Array]:
+    """The quadratic faces that bound each part, and that part."""
+    faces, parts = field.cells[:, _FACES].reshape(-1, 6), np.repeat(_parts(field), 4)
+    keys = np.column_stack([np.sort(faces[:, :3], 1), np.unique(parts, return_inverse=True)[1]])
+    order = np.lexsort(keys.T)
+    differs = np.concatenate([[True], np.diff(keys[order], axis=0).any(1), [True]])
+    single = order[differs[:-1] & differs[1:]]
+    return faces[single], parts[single]
+
+
+def _copies(field: Field, faces: Array, parts: Array, wanted: Callable[[str, float], bool]) -> tuple[Array, Array]:
+    """Flat triangles in millimetres and their temperatures, repeated round the circle."""
+    corners, colours = [], []
+    for part in dict.fromkeys(parts):
+        mine = faces[parts == part]
+        triangles = mine[:, _QUARTERS].reshape(-1, 3) if len(faces) < 40_000 else mine[:, :3]
+        copies = field.sectors.get(part, 1)
+        for turn in 2 * np.pi * np.arange(copies) / copies:
+            if wanted(part, turn):
+                corners.append(pl.turned(field.points[triangles] * 1e3, turn))
+                colours.append(field.temperatures[-1][triangles])
+    return np.vstack(corners), np.vstack(colours)
+
+
+def _paint(axes: Axes, corners: Array, colours: Array, scale: Normalize) -> Any:
+    triangles = np.arange(colours.size).reshape(-1, 3)
+    x, y = corners.reshape(-1, 2).T
+    return axes.tripcolor(x, y, triangles, colours.ravel(), shading="gouraud", cmap="inferno", norm=scale)

@@ -1,0 +1,82 @@
+"""Fields as XDMF with HDF5 data, which ParaView opens."""
+
+import io
+from pathlib import Path
+from xml.etree import ElementTree as xml
+
+import h5py
+import numpy as np
+
+from gapheat.output.turning import whole_circle
+from gapheat.results import Field
+from machine import fluids
+from machine.arrays import Array
+from machine.gapflow import GapFlow
+from machine.schema import Case
+
+# XDMF's name for a cell with so many nodes, and its order of them in terms of Basix's.
+_CELLS = {
+    3: ("Triangle", [0, 1, 2]),
+    6: ("Triangle_6", [0, 1, 2, 5, 3, 4]),
+    10: ("Tetrahedron_10", [0, 1, 2, 3, 9, 6, 8, 7, 5, 4]),
+}
+
+
+def write_temperatures(field: Field, folder: Path) -> None:
+    """temperature.xdmf: the solids through time."""
+    frames = [{"temperature_c": values} for values in field.temperatures]
+    _write(folder / "temperature", field.points, field.cells, field.times, frames, field.region)
+
+
+def write_flow(flow: GapFlow, case: Case, folder: Path) -> None:
+    """flow.xdmf: the air at one instant, round the whole circle."""
+    points, triangles, velocity = whole_circle(flow, case.operation.speed_rpm < 0)
+    copies = len(points) // len(flow.points)
+    density = fluids.air(case.air)(case.air.flow_temperature_c).density
+    values = {
+        "velocity_m_s": np.column_stack([velocity.real, velocity.imag, 0 * velocity.real]),
+        "pressure_pa": np.tile(flow.pressure, copies) * density,
+        "eddy_viscosity_ratio": np.tile(flow.eddy_viscosity, copies) / flow.viscosity,
+    }
+    _write(folder / "flow", points, triangles, np.zeros(1), [values], None)
+
+
+def _write(
+    stem: Path, points: Array, cells: Array, times: Array, frames: list[dict[str, Array]], region: Array | None
+) -> None:
+    kind, order = _CELLS[cells.shape[1]]
+    root, buffer = xml.Element("Xdmf", Version="3.0"), io.BytesIO()
+    domain = xml.SubElement(root, "Domain")
+    if len(frames) > 1:
+        domain = xml.SubElement(domain, "Grid", GridType="Collection", CollectionType="Temporal")
+    with h5py.File(buffer, "w") as data:
+
+        def add(parent: xml.Element, name: str, values: Array) -> None:
+            if name not in data:
+                data[name] = values
+            item = xml.SubElement(
+                parent,
+                "DataItem",
+                Dimensions=" ".join(map(str, values.shape)),
+                NumberType="Float" if values.dtype.kind == "f" else "Int",
+                Precision=str(values.itemsize),
+                Format="HDF",
+            )
+            item.text = f"{stem.name}.h5:/{name}"
+
+        for index, (time, frame) in enumerate(zip(times, frames, strict=True)):
+            grid = xml.SubElement(domain, "Grid", Name=stem.name, GridType="Uniform")
+            topology = xml.SubElement(grid, "Topology", TopologyType=kind, NumberOfElements=str(len(cells)))
+            add(topology, "cells", cells[:, order])
+            add(xml.SubElement(grid, "Geometry", GeometryType="XYZ"[: points.shape[1]]), "points", points)
+            if len(frames) > 1:
+                xml.SubElement(grid, "Time", Value=f"{time:.10g}")
+            for name, values in frame.items():
+                shape = "Vector" if values.ndim > 1 else "Scalar"
+                attribute = xml.SubElement(grid, "Attribute", Name=name, AttributeType=shape, Center="Node")
+                add(attribute, f"{name}/{index}", values)
+            if region is not None:
+                add(xml.SubElement(grid, "Attribute", Name="region", Center="Cell"), "region", region)
+    stem.with_suffix(".h5").write_bytes(buffer.getvalue())
+    xml.indent(root)
+    stem.with_suffix(".xdmf").write_bytes(xml.tostring(root, "utf-8", xml_declaration=True))

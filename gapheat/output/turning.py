@@ -1,0 +1,72 @@
+"""The flow of one periodic sector, unfolded round the circle and through time."""
+
+import io
+
+import matplotlib
+import numpy as np
+from matplotlib.path import Path
+from PIL import Image
+from scipy.spatial import KDTree
+
+from machine import polyline as pl
+from machine.arrays import Array
+from machine.gapflow import GapFlow
+from machine.section import Section
+
+PIXELS = 520
+
+
+def whole_circle(flow: GapFlow, clockwise: bool) -> tuple[Array, Array, Array]:
+    """Points, triangles and complex velocity. The clockwise flow is the mirror image."""
+    turns = np.exp(2j * np.pi * np.arange(flow.sectors) / flow.sectors)[:, None]
+    points, velocity = ((turns * each).ravel() for each in (flow.points @ (1, 1j), flow.frames[0]))
+    if clockwise:
+        points, velocity = points.conj(), velocity.conj()
+    triangles = np.vstack([flow.triangles + k * len(flow.points) for k in range(flow.sectors)])
+    return np.column_stack([points.real, points.imag]), triangles, velocity
+
+
+def animation(flow: GapFlow, section: Section, clockwise: bool) -> bytes:
+    """A looping GIF of the air's speed while the rotor turns by one pole pitch."""
+    reach, sector = section.yoke_radius * 1.06, 2 * np.pi / flow.sectors
+    ring = section.rotor_radius + section.gap / 2
+    # Look everything up on a polar grid once; turning the rotor is then a shift of columns.
+    radii, count = np.linspace(0, reach, PIXELS // 2), int(3 * PIXELS / flow.sectors)
+    grid = pl.polar(radii[:, None], (np.arange(count) + 0.5) * sector / count)
+    in_air, nodes = np.zeros(grid.shape[:2], bool), np.zeros((*grid.shape[:2], 3), int)
+    weights = np.zeros(nodes.shape)
+    for body, rows in (("rotor", radii < ring), ("stator", radii >= ring)):
+        half = np.pi / section.poles(body)
+        r, theta = pl.radius(grid[rows]), pl.angle(grid[rows]) % (2 * np.pi)
+        folded = pl.polar(r, np.abs((theta + half) % (2 * half) - half))
+        outline = np.vstack([section.air_outline(body), pl.arc(ring, half, 0)[::10], [ring, 0]])
+        inside = Path(outline).contains_points(folded.reshape(-1, 2)).reshape(r.shape)
+        mine = np.flatnonzero(flow.on_rotor == (body == "rotor"))
+        wanted = pl.polar(r, (theta + half) % sector - half)[inside]
+        distance, index = KDTree(flow.points[mine]).query(wanted, k=3)
+        in_air[rows] = inside
+        chosen = in_air & rows[:, None]
+        nodes[chosen], weights[chosen] = mine[index], 1 / (distance + 1e-9)
+    weights /= np.maximum(weights.sum(2, keepdims=True), 1e-300)
+
+    axis = np.linspace(-reach, reach, PIXELS)
+    pixels = np.stack(np.meshgrid(axis, axis if clockwise else -axis), axis=-1)
+    row = np.minimum(np.rint(pl.radius(pixels) / radii[1]).astype(int), len(radii) - 1)
+    theta, turning = pl.angle(pixels), radii[row] < ring
+    colours = matplotlib.colormaps["viridis"](np.linspace(0, 1, 64), bytes=True)[:, :3]
+    palette = np.vstack([colours, [205, 208, 212], [255, 255, 255]]).astype(np.uint8)
+    speeds, images = np.abs(flow.frames), []
+    periods = round(2 * np.pi / section.rotor_poles / flow.period_angle)
+    every = int(np.ceil(periods * len(speeds) / 24))
+    for period in range(periods):
+        for speed, angle in list(zip(speeds, flow.frame_angles, strict=True))[::every]:
+            level = np.where(in_air, 63 * (speed[nodes] * weights).sum(2) / speeds.max(), 64)
+            level[-1] = 65
+            turned = theta - turning * (angle + period * flow.period_angle)
+            image = Image.fromarray(level[row, (turned % sector / sector * count).astype(int) % count].astype(np.uint8))
+            image.putpalette(palette.tobytes())
+            images.append(image)
+        speeds[:, flow.relabel] = speeds.copy()
+    buffer = io.BytesIO()
+    images[0].save(buffer, "GIF", save_all=True, append_images=images[1:], duration=90, loop=0, optimize=False)
+    return buffer.getvalue()

@@ -1,0 +1,179 @@
+"""Taking a model through its schedule: to a steady state, through time, or to a periodic state."""
+
+import json
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from coupling.book import Book
+from gapheat import __version__
+from gapheat.model import Model
+from machine.arrays import Array
+from machine.cache import digest
+from machine.duty import Cycle
+from machine.progress import Checkpoints
+from thermal.equilibrium import State
+from thermal.transient import WEIGHTS, Step
+
+FRAMES = 8  # fields kept from a transient, besides its start
+LEAST_STEPS = 16
+MAX_CYCLES = 40
+
+
+@dataclass
+class Record:
+    """What has happened so far. Fields are whole, in the order that is the same on any ranks."""
+
+    columns: list[str] = field(default_factory=list)
+    rows: list[list[float]] = field(default_factory=list)
+    warnings: dict[str, str] = field(default_factory=dict)
+    energy: dict[str, float] = field(default_factory=lambda: {"generated": 0.0, "removed": 0.0, "stored": 0.0})
+    hot_spot: dict[str, float | str] = field(default_factory=dict)
+    frame_times: list[float] = field(default_factory=list)
+    frames: list[Array] = field(default_factory=list)
+    cycles: int = 0
+
+    @property
+    def history(self) -> dict[str, Array]:
+        """The rows by column."""
+        return dict(zip(self.columns, np.array(self.rows).T, strict=True))
+
+    def arrays(self) -> dict[str, Array]:
+        """The record for a checkpoint."""
+        plain = {name: value for name, value in vars(self).items() if name not in ("rows", "frames")}
+        return {"plain": np.array(json.dumps(plain)), "rows": np.array(self.rows), "frames": np.array(self.frames)}
+
+    @classmethod
+    def restored(cls, saved: dict[str, Array]) -> Self:
+        """The reverse of `arrays`."""
+        return cls(rows=saved["rows"].tolist(), frames=list(saved["frames"]), **json.loads(str(saved["plain"])))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The end of a run, and the way there."""
+
+    state: State
+    book: Book
+    storing: float  # watts
+    record: Record
+
+
+def simulate(model: Model) -> Outcome:
+    """Solve what the model's case asks for."""
+    schedule, case = model.study.schedule, model.case
+    if schedule.duration is None:
+        load, record = schedule.cycle.at(0.0), Record()
+        state = model.steady(load)
+        book = model.book(load, state)
+        _note(model, record, 0.0, state, book, keep_field=True)
+        return Outcome(state, book, 0.0, record)
+    cycle, boost = schedule.cycle, model.network.cooling and model.network.cooling.boost
+    name = digest(model.study.name, boost)
+    with model.job.checkpoints(f"transient-{name}", case.solve.checkpoint_s) as store:
+        transient = Transient(model, cycle, schedule.duration, store)
+        return transient.periodic() if schedule.periodic else transient.once()
+
+
+class Transient:
+    """Steps a model through a cycle, recording as it goes."""
+
+    def __init__(self, model: Model, cycle: Cycle, duration: float, store: Checkpoints) -> None:
+        self.model, self.cycle, self.duration, self.store = model, cycle, duration, store
+        self.stepper = model.stepper(cycle)
+        self.stops = cycle.stops(duration)
+        self.longest = min(model.case.solve.max_step_s or np.inf, duration / LEAST_STEPS)
+        self.record, self.resumed = Record(), None
+        saved = store.load()
+        if saved and saved["field"].shape == model.space.keys.shape:
+            self.record, self.resumed = Record.restored(saved), model.space.scatter(saved["field"])
+            self.stepper.next_length = float(saved["next_length"])
+
+    def once(self, start: Array | None = None) -> Outcome:
+        """From a field (default: ambient), or from the checkpoint, to the end."""
+        model, record = self.model, self.record
+        temperature, self.resumed = self.resumed, None
+        if temperature is None:
+            temperature = model.uniform(model.case.operation.ambient_c) if start is None else start
+            state = model.solver.state(temperature, partial(self.stepper.loads, 0.0))
+            _note(model, record, 0.0, state, model.book(self.cycle.at(0.0), state), keep_field=True)
+        for step in self.stepper.march(temperature, record.rows[-1][0], self.stops, self.longest):
+            book = self._account(step)
+            done, cycle = step.end / self.duration, f", cycle {record.cycles}" if record.cycles else ""
+            wanted = done > len(record.frames) / FRAMES - 1e-9 or done > 1 - 1e-9
+            _note(model, record, step.end, step.states[2], book, keep_field=wanted)
+            model.job.progress("temperatures", done, f"{step.end:.5g} s{cycle}")
+            if done < 1 - 1e-9:
+                self.store.offer(partial(self._checkpoint, step))
+        return Outcome(step.states[2], book, step.storing, record)
+
+    def periodic(self) -> Outcome:
+        """The cycle that ends as it starts.
+
+        It starts from the steady state under the mean load. After each cycle, the heat that
+        was left over is added to that load, which shows where the slow drift is heading.
+        """
+        model, solver = self.model, self.model.solver
+        edges = np.append(0, self.stops) if len(self.stops) <= 16 else np.linspace(0, self.duration, 17)
+        loads = [self.cycle.at(time) for time in (edges[1:] + edges[:-1]) / 2]
+
+        def mean_loads(means: Array) -> tuple[Array, Array]:
+            each = [model.network.loads(load, means) for load in loads]
+            coefficient, drive = np.average(each, axis=0, weights=np.diff(edges))
+            return coefficient, drive
+
+        start = mean = solver.steady(mean_loads, model.uniform(model.case.coolant_c + 30)).temperature
+        self.record.cycles = max(self.record.cycles, 1)
+        while True:
+            outcome = self.once(start)
+            drift = outcome.state.temperature - model.space.scatter(self.record.frames[0])
+            source = model.conduction.content(drift) / self.duration
+            ahead = solver.solve(mean_loads, mean, 0, source, 1e-7).temperature - mean
+            left = model.job.comm.allreduce(float(np.abs(drift + ahead).max(initial=0)), max)
+            if left < 2 * model.case.solve.tolerance_k:
+                return outcome
+            if self.record.cycles >= MAX_CYCLES:
+                self.record.warnings["periodic"] = (
+                    f"the duty cycle has not converged: after {MAX_CYCLES} cycles it is {left:.2g} K "
+                    "from its periodic state"
+                )
+                return outcome
+            start, self.record = outcome.state.temperature + ahead, Record(cycles=self.record.cycles + 1)
+
+    def _account(self, step: Step) -> Book:
+        model, energy = self.model, self.record.energy
+        for stage, (weight, time, state) in enumerate(zip(WEIGHTS, step.times, step.states, strict=True)):
+            book = model.network.book(self.cycle.at(time), state.means, detailed=stage == 2)
+            energy["generated"] += weight * step.length * sum(book.losses.values())
+            energy["removed"] += weight * step.length * sum(book.removed.values())
+        warming = step.states[2].means - step.states[0].means
+        energy["stored"] += float(model.conduction.capacities * model.conduction.sizes @ warming)
+        return book
+
+    def _checkpoint(self, step: Step) -> dict[str, Array]:
+        whole = self.model.space.gather(step.states[2].temperature)
+        return self.record.arrays() | {"field": whole, "next_length": np.array(self.stepper.next_length)}
+
+
+def _note(model: Model, record: Record, time: float, state: State, book: Book, keep_field: bool) -> None:
+    row = {"time_s": time} | model.read(state)
+    hottest = max(model.groups, key=lambda name: row[f"{name}_max_c"])
+    if not record.hot_spot or row[f"{hottest}_max_c"] > float(record.hot_spot["temperature_c"]):
+        local = model.space.local(state.temperature)
+        place = model.readings.place(local, int(model.readings.maxima(local).argmax())) * 1e3
+        record.hot_spot = {"temperature_c": row[f"{hottest}_max_c"], "region": hottest, "time_s": time}
+        record.hot_spot |= dict(zip(("x_mm", "y_mm", "z_mm"), [*place.tolist(), 0.0], strict=False))
+    row |= {
+        "air_c": book.report["gap_air_c"],
+        "speed_rpm": book.load.speed * 30 / np.pi,
+        "generated_w": sum(book.losses.values()),
+        "removed_w": sum(book.removed.values()),
+    }
+    record.columns = list(row)
+    record.rows.append([float(value) for value in row.values()])
+    record.warnings |= book.warnings
+    if keep_field:
+        record.frames.append(model.space.gather(state.temperature))
+        record.frame_times.append(time)

@@ -1,0 +1,1 @@
+"""Commands that solve a case many times, or work on measurements."""

@@ -1,0 +1,203 @@
+"""Fitting keys of a case to thermocouple logs."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import optimize, stats
+
+from gapheat.cases import CaseLike, Place, Study, load_case, mesh_name, prepare
+from gapheat.job import Job, working
+from gapheat.output.folder import check_writable
+from gapheat.results import Result, new_summary
+from gapheat.workflow import build_model
+from machine.arrays import Array
+from machine.casefile import Overrides, changed, to_toml, value_of
+from machine.errors import CaseError, SolveError
+from machine.progress import Progress
+from machine.ranks import Comm, on_root
+from machine.schema import Case
+from machine.tables import plain_name, read_columns
+
+RANGE = np.log(1000)  # a parameter stays within this factor of its start
+CONFOUNDED = 0.98  # correlation above which two estimates are one
+WIDE = np.log(1.25)  # and the half-width of an interval from which that matters
+
+
+def calibrate(
+    case: CaseLike,
+    log: Place,
+    fit: Sequence[str],
+    output: Place | None = None,
+    *,
+    overrides: Overrides | None = None,
+    cache: bool = True,
+    progress: Progress | None = None,
+    comm: Comm | None = None,
+) -> Result:
+    """Fit the keys in `fit` so that the case's transient from ambient follows the log.
+
+    The log has `time_s`, and `NAME_c` for some of the case's probes or `winding_mean_c` and
+    the like. The result's `case` is the calibrated one.
+    """
+    with working(comm, progress, cache) as job:
+        given, keys = on_root(job.comm, partial(load_case, case, overrides)), list(dict.fromkeys(fit))
+        start = on_root(job.comm, partial(_starts, given, keys))
+        times, measured = on_root(job.comm, partial(_read_log, given, Path(log)))
+        data = np.column_stack(list(measured.values()))
+        if data.size <= 2 * len(keys):
+            raise CaseError(f"{log}: has too few readings for {len(keys)} parameters")
+        check_writable(job.comm, output)
+        timed = changed(given, {"solve.duration_s": float(times[-1]), "duty.periodic": None} if given.duty.kind != "S1" else {"solve.duration_s": float(times[-1])})
+        replay = _Replay(job, times, list(measured))
+
+        def values(logs: Array) -> dict[str, float]:
+            return dict(zip(keys, (start * np.exp(logs)).tolist(), strict=True))
+
+        def misfit(logs: Array) -> Array:
+            errors = (replay(prepare(job.comm, timed, values(logs))) - data).ravel(order="F")
+            job.progress("calibration", replay.runs / (replay.runs + 10), f"run {replay.runs}: {np.std(errors):.3g} K")
+            return errors
+
+        before = misfit(np.zeros(len(keys)))
+        logs, errors, slopes, converged = _fit(misfit, before, len(keys))
+        halves, correlation = _intervals(errors.reshape(data.shape, order="F"), slopes, given.solve.tolerance_k)
+
+        best = values(logs)
+        pairs = [
+            [keys[i], keys[j]]
+            for i, j in combinations(range(len(keys)), 2)
+            if abs(correlation[i, j]) > CONFOUNDED and max(halves[i], halves[j]) > WIDE
+        ]
+        loose = [key for key, half in zip(keys, halves, strict=True) if half > np.log(2)]
+        warnings = [f"the data cannot tell {a} and {b} apart: fix one of them, or add a probe" for a, b in pairs]
+        warnings += [f"the data do not determine {key} to within a factor of two" for key in loose]
+        warnings += [] if converged else ["the fit has not converged"]
+        if np.std(errors) > 3 * np.std(np.diff(errors)) + 0.3:
+            warnings.append("the misfit is not noise: the model, or the keys chosen, miss something in the log")
+        parameters: dict[str, Any] = {
+            key: {"start": first, "value": best[key], "low": best[key] / np.exp(half), "high": best[key] * np.exp(half)}
+            for key, first, half in zip(keys, start, np.minimum(halves, 30), strict=True)
+        }
+        summary = new_summary("calibrate", given.title) | {
+            "parameters": parameters,
+            "correlation": correlation,
+            "inseparable": pairs,
+            "undetermined": loose,
+            "rms_k": np.sqrt(np.mean(errors**2)),
+            "start_rms_k": np.sqrt(np.mean(before**2)),
+            "runs": replay.runs,
+            "warnings": warnings + replay.warnings,
+        }
+        table = {"time_s": times}
+        for (name, column), error in zip(measured.items(), errors.reshape(data.shape[::-1]), strict=True):
+            table |= {f"{name[:-2]}_measured_c": column, f"{name[:-2]}_fitted_c": column + error}
+        fitted = changed(given, best)
+        saved: dict[str, str | bytes] = {"calibrated.toml": to_toml(fitted, resolved=False)}
+        return Result(summary, fitted, table, files=saved).saved(output, job.comm)
+
+
+def _starts(case: Case, keys: list[str]) -> Array:
+    if not keys:
+        raise CaseError("calibrate: name at least one key to fit")
+    found = []
+    for key in keys:
+        value = value_of(case, key)
+        value = 1.0 if value is None and key.endswith(".scale") else value
+        if not isinstance(value, float) or value <= 0:
+            changed(case, {key: value or 1.0})  # names an unknown key
+            raise CaseError(f"{key}: a key to fit needs a positive number in the case to start from")
+        if mesh_name(changed(case, {key: value * 0.99})) != mesh_name(case):
+            raise CaseError(f"{key}: changes the mesh, and cannot be fitted")
+        found.append(value)
+    return np.array(found)
+
+
+def _read_log(case: Case, path: Path) -> tuple[Array, dict[str, Array]]:
+    """The times, and the readings by their names in the model."""
+    names = {f"{part}_{kind}_c": f"{part}_{kind}_c" for part in ("winding", "stator", "rotor") for kind in ("mean", "max")}
+    for probe in case.probes:
+        for heading in (f"{probe.name}_c", f"probe_{probe.name}_c"):
+            names[plain_name(heading)] = f"probe_{probe.name}_c"
+    table = read_columns(path, ("time_s", *names))
+    times = table.values.pop("time_s")
+    if not table.values or times[0] < 0 or times[-1] <= 0:
+        raise CaseError(f"{path}: needs times from the start of the load, and one of {', '.join(names)}")
+    for name, values in table.values.items():
+        table.refuse((values < -273) | (values > 1500), f"{name} is not a temperature in C")
+    return times, {names[name]: values for name, values in table.values.items()}
+
+
+class _Replay:
+    """Runs cases over the steps that the first one chose, so that results vary smoothly."""
+
+    def __init__(self, job: Job, times: Array, names: list[str]) -> None:
+        self.job, self.times, self.names = job, times, names
+        self.steps: list[tuple[float, float]] = []
+        self.warnings: list[str] = []
+        self.runs = 0
+
+    def __call__(self, study: Study) -> Array:
+        model, cycle = build_model(self.job, study), study.schedule.cycle
+        stepper, field = model.stepper(cycle), model.uniform(study.case.operation.ambient_c)
+        stepper.tolerance /= 2
+        if not self.steps:
+            marched = stepper.march(field, 0.0, cycle.stops(self.times[-1]))
+            self.steps = [(step.end - step.length, step.length) for step in marched]
+        result = np.empty((len(self.times), len(self.names)))
+        for start, length in self.steps:
+            step = stepper.step(field, start, length)
+            stages = [model.read(state) for state in step.states]
+            inside = slice(np.searchsorted(self.times, start), np.searchsorted(self.times, step.end + 1e-6))
+            values = np.array([[stage[name] for name in self.names] for stage in stages])
+            result[inside], field = step.interpolate(values, self.times[inside]), step.states[2].temperature
+        last = model.book(cycle.at(step.times[2]), step.states[2])
+        self.runs, self.warnings = self.runs + 1, model.flow_warnings() + list(last.warnings.values())
+        return result
+
+
+def _fit(misfit: Any, first: Array, count: int) -> tuple[Array, Array, Array, bool]:
+    """The logarithms of the factors, the misfit and its slopes there, and whether it converged."""
+    known = {np.zeros(count).tobytes(): first}
+
+    def errors(logs: Array) -> Array:
+        if logs.tobytes() not in known:
+            try:
+                known[logs.tobytes()] = misfit(logs)
+            except (CaseError, SolveError):  # a trial beyond a key's range, or one that runs away
+                known[logs.tobytes()] = np.full(len(first), 1e4)
+        return known[logs.tobytes()]
+
+    def slopes(logs: Array) -> Array:
+        return np.column_stack([(errors(logs) - errors(logs - 0.01 * e)) / 0.01 for e in np.eye(count)])
+
+    pull = 0.02 * np.eye(count)  # keeps a combination that the data do not see near its start
+    found = optimize.least_squares(
+        lambda logs: np.append(errors(logs), pull @ logs),
+        np.zeros(count),
+        lambda logs: np.vstack([slopes(logs), pull]),
+        bounds=(-RANGE, RANGE),
+        xtol=1e-3,
+        ftol=1e-4,
+        max_nfev=30,
+    )
+    return found.x, errors(found.x), slopes(found.x), bool(found.status > 0)
+
+
+def _intervals(errors: Array, slopes: Array, solver_error: float) -> tuple[Array, Array]:
+    """Half-widths of the 95 % intervals of the logarithms, and the estimates' correlations.
+
+    Noise that persists from one reading to the next counts as fewer readings. The time
+    stepper's own error, which does not average out, is added at its worst.
+    """
+    freedom = errors.size - slopes.shape[1]
+    variance = (errors**2).sum() / freedom
+    persistence = np.clip((errors[1:] * errors[:-1]).sum() / max((errors**2).sum(), 1e-300), 0, 0.99)
+    variance *= (1 + persistence) / (1 - persistence)
+    inverse = np.linalg.inv(slopes.T @ slopes + 1e-8 * np.eye(slopes.shape[1]))
+    spread = np.sqrt(inverse.diagonal())
+    halves = spread * (stats.t.ppf(0.975, freedom) * np.sqrt(variance) + solver_error * np.sqrt(errors.size))
+    return halves, inverse / np.outer(spread, spread)

@@ -1,0 +1,155 @@
+"""The continuous rating, and the time that an overload may last."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gapheat.cases import CaseLike, Place, load_case, prepare
+from gapheat.job import working
+from gapheat.output.folder import check_writable
+from gapheat.results import Result, new_summary
+from gapheat.workflow import build_model, solve
+from machine.casefile import Overrides
+from machine.duty import constant
+from machine.errors import CaseError, RunawayError, SolveError
+from machine.losses import CLASS_LIMITS_C, RPM
+from machine.progress import Progress
+from machine.ranks import Comm, on_root
+
+if TYPE_CHECKING:
+    from gapheat.model import Model
+
+ACCURACY_K = 0.005
+LONGEST_OVERLOAD_S = 2.0**20
+
+
+def rate(
+    case: CaseLike,
+    output: Place | None = None,
+    *,
+    limit_c: float | None = None,
+    insulation_class: str | None = None,
+    speeds_rpm: Sequence[float] = (),
+    overloads: Sequence[float] = (1.5, 2.0, 3.0),
+    overrides: Overrides | None = None,
+    cache: bool = True,
+    progress: Progress | None = None,
+    comm: Comm | None = None,
+) -> Result:
+    """Find the copper loss at which the winding's steady hot spot reaches a limit.
+
+    The limit is `limit_c`, or that of `insulation_class` (default: the case's). The rating is
+    found at the case's speed and at `speeds_rpm`. `overloads` are currents over the rated one.
+    """
+    with working(comm, progress, cache) as job:
+        given = on_root(job.comm, lambda: load_case(case, overrides))
+        continuous = {"duty": None, "solve.duration_s": None}
+        if insulation_class:
+            continuous["winding.insulation_class"] = insulation_class  # type: ignore[assignment]
+        study = prepare(job.comm, given, continuous)
+        limit = CLASS_LIMITS_C[study.case.winding.insulation_class] if limit_c is None else limit_c
+        coldest = min(study.case.coolant_c, study.case.operation.ambient_c)
+        _check([limit], coldest, 2000, "the limit in C")
+        _check(speeds_rpm, -1e6, 1e6, "a speed in rpm")
+        _check(overloads, 1, 100, "an overload")
+        if not study.losses.phase_shares().any():
+            raise CaseError("losses.phase_current_pu: no phase is fed, so there is nothing to rate")
+        check_writable(job.comm, output)
+
+        model, own = build_model(job, study), abs(study.case.operation.speed_rpm)
+        rows = {own: _continuous(model, own, limit)}
+        watts = rows[own]["copper_loss_w"]
+        times = [
+            {"current_pu": pu, "copper_loss_w": watts * pu**2, "time_to_limit_s": _time_to(model, watts * pu**2, limit)}
+            for pu in map(float, sorted(overloads) if watts else ())
+        ]
+        others, warnings = sorted({abs(float(speed)) for speed in speeds_rpm} - {own}), []
+        if others:
+            model = build_model(job, study, np.array([*others, own]) * RPM)
+            rows |= {speed: _continuous(model, speed, limit) for speed in others}
+            warnings += model.flow_warnings()
+            if not study.losses.iron and study.losses.nominal().iron:
+                warnings.append("the iron loss is given in watts, so it is the same at every speed")
+        table = [rows[speed] for speed in sorted(rows)]
+        for row in table:
+            warnings += row.pop("warnings")
+
+        at_limit = {"losses.copper_w": watts}
+        if study.case.losses.copper:
+            at_limit = {"losses.copper.peak_ampere_turns": rows[own]["peak_ampere_turns"]}
+        rated = solve(job, prepare(job.comm, study.case, at_limit))
+        summary = new_summary("rate", given.title) | {"limit_c": limit} | rows[own]
+        summary |= {name: rated.summary[name] for name in ("hot_spot", "insulation", "dimension", "time_s", "assumptions")}
+        summary |= {"speeds": table, "overloads": times, "warnings": list(dict.fromkeys(warnings + rated.warnings))}
+        columns = {name: np.array([row[name] for row in table]) for name in table[0]}
+        return Result(summary, study.case, columns, parts={"rated": rated}).saved(output, job.comm)
+
+
+def _check(values: Sequence[Any], low: float, high: float, what: str) -> None:
+    for value in values:
+        if isinstance(value, str | bool | list) or not low < value <= high:
+            raise CaseError(f"{what} must be a number above {low:g} and up to {high:g}, not {value!r}")
+
+
+def _continuous(model: "Model", speed_rpm: float, limit: float) -> dict[str, Any]:
+    """The rating at one speed, by secants that bisection keeps clear of runaway."""
+    losses = model.study.losses
+    load, watts, guess = losses.nominal(speed_rpm * RPM), 0.0, None
+    tried: list[tuple[float, float]] = []
+    low, high = 0.0, np.inf
+    for _ in range(80):
+        try:
+            state = model.steady(replace(load, copper=watts), guess)
+        except RunawayError:
+            high, watts = watts, (low + watts) / 2
+            continue
+        found = model.read(state)
+        excess = found["winding_max_c"] - limit
+        model.job.progress(f"rating at {speed_rpm:g} rpm", 1 / (1 + abs(excess)), f"{watts:.4g} W")
+        if abs(excess) < ACCURACY_K or (watts == 0 and excess > 0):
+            break
+        low, high = (watts, high) if excess < 0 else (low, watts)
+        tried.append((watts, excess))
+        guess, watts = state.temperature, losses.copper / 4 or 10.0
+        if len(tried) > 1:
+            (a, at_a), (b, at_b) = tried[-2:]
+            watts = b - at_b * (b - a) / (at_b - at_a)
+        if not low < watts < high:
+            watts = (low + high) / 2 if np.isfinite(high) else 2 * low
+    else:
+        raise SolveError(f"no copper loss was found that gives {limit:g} C at {speed_rpm:g} rpm")
+
+    book, turns = model.book(replace(load, copper=watts), state), losses.series_turns()
+    ampere_turns = np.sqrt(watts / losses.joule(1)) if losses.case.losses.copper else None
+    warnings = list(book.warnings.values())
+    if watts == 0:
+        warnings.append(
+            f"at {speed_rpm:g} rpm the other losses alone bring the winding to "
+            f"{found['winding_max_c']:.0f} C, above the limit: the rating is zero"
+        )
+    return {
+        "speed_rpm": speed_rpm,
+        "copper_loss_w": watts,
+        "copper_loss_hot_w": book.losses["copper"],
+        "current_pu": np.sqrt(watts / losses.copper) if losses.copper else None,
+        "peak_ampere_turns": ampere_turns,
+        "peak_current_a": ampere_turns / turns if ampere_turns is not None and turns else None,
+        "rotor_max_c": found["rotor_max_c"],
+        "warnings": warnings,
+    }
+
+
+def _time_to(model: "Model", watts: float, limit: float) -> float | None:
+    """Seconds from ambient until the winding's hot spot reaches the limit."""
+    stepper = model.stepper(constant(model.study.losses, copper=watts))
+    start = model.uniform(model.case.operation.ambient_c)
+    stepper.next_length = 4.0
+    for step in stepper.march(start, 0.0, np.array([LONGEST_OVERLOAD_S])):
+        model.job.progress("overloads", 0.5, f"{watts:.4g} W, {step.end:.4g} s")
+        if model.read(step.states[2])["winding_max_c"] >= limit:
+            times = np.linspace(step.end - step.length, step.end, 200)
+            stages = np.array([model.read(state)["winding_max_c"] for state in step.states])
+            return float(np.interp(limit, np.maximum.accumulate(step.interpolate(stages, times)), times))
+    return None

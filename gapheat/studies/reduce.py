@@ -1,0 +1,92 @@
+"""A small state-space model of the machine, checked against the field model."""
+
+import io
+import time
+import warnings
+from importlib.resources import files
+
+import numpy as np
+from scipy.io import savemat
+
+from gapheat.cases import CaseLike, Place, prepare
+from gapheat.job import working
+from gapheat.output.folder import check_writable
+from gapheat.results import Result, new_summary
+from gapheat.summary import assumptions
+from gapheat.workflow import build_model
+from machine.casefile import Overrides
+from machine.errors import CaseError
+from machine.losses import RPM
+from machine.progress import Checkpoints, Progress
+from machine.ranks import Comm
+
+GOOD_K = 1.0
+
+
+def reduce(
+    case: CaseLike,
+    output: Place | None = None,
+    *,
+    max_speed_rpm: float | None = None,
+    step_s: float = 2.0,
+    states: int = 30,
+    overrides: Overrides | None = None,
+    cache: bool = True,
+    progress: Progress | None = None,
+    comm: Comm | None = None,
+) -> Result:
+    """Build a `ReducedModel` for speeds from zero to `max_speed_rpm`; it is `files["model.npz"]`.
+
+    Its error is measured on the case's duty file or, without one, on a random half hour.
+    """
+    with working(comm, progress, cache) as job:
+        study = prepare(job.comm, case, overrides)
+        top = study.schedule.cycle.speeds().max() if max_speed_rpm is None else max_speed_rpm * RPM
+        if not (0 <= top <= 1e6 * RPM and 0.05 <= step_s <= 600 and 4 <= states <= 200):
+            raise CaseError("reduce: needs a speed from 0 to 1e6 rpm, a step of 0.05 to 600 s and 4 to 200 states")
+        check_writable(job.comm, output)
+        model = build_model(job, study, top * np.linspace(0, 1, 50))
+        from gapheat import statespace
+        from gapheat.simulation import Transient
+
+        reduced = statespace.build(model, top, step_s, states)
+        cycle = study.schedule.cycle
+        if study.case.duty.kind != "file":
+            cycle = statespace.random_cycle(model, top, seed=1)
+        clock = [time.perf_counter()]
+        record = Transient(model, cycle, cycle.period, Checkpoints()).once().record
+        inputs = statespace.sampled(cycle, cycle.period, step_s)
+        clock.append(time.perf_counter())
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            fast = reduced.simulate(**inputs)  # type: ignore[arg-type]
+        clock.append(time.perf_counter())
+
+        full, times = record.history | {"hot_spot_c": record.history["winding_max_c"]}, fast.pop("time_s")
+        fast = {name: np.interp(full["time_s"], times, values) for name, values in fast.items()}
+        errors = {name: np.abs(values - full[name]).max() for name, values in fast.items()}
+        found = [str(each.message) for each in caught] + model.flow_warnings() + list(record.warnings.values())
+        if errors["hot_spot_c"] > GOOD_K:
+            found.append(f"the reduced model's hot spot is off by up to {errors['hot_spot_c']:.1f} K; try more states or a shorter step")
+        summary = new_summary("reduce", study.case.title) | {
+            "states": len(reduced.arrays["uniform"]),
+            "unknowns": model.space.size,
+            "step_s": step_s,
+            "max_speed_rpm": top / RPM,
+            "check_duration_s": cycle.period,
+            "hot_spot_error_k": errors["hot_spot_c"],
+            "errors_k": errors,
+            "seconds": {"full": clock[1] - clock[0], "reduced": clock[2] - clock[1]},
+            "warnings": found,
+            "assumptions": assumptions(study.case),
+        }
+        table = {"time_s": full["time_s"], "full_hot_spot_c": full["hot_spot_c"], "reduced_hot_spot_c": fast["hot_spot_c"]}
+        npz, mat = io.BytesIO(), io.BytesIO()
+        np.savez(npz, **reduced.arrays)  # type: ignore[arg-type]
+        savemat(mat, reduced.arrays | {"output_names": reduced.arrays["output_names"].astype(object)})
+        saved: dict[str, str | bytes] = {
+            "model.npz": npz.getvalue(),
+            "model.mat": mat.getvalue(),
+            "run_model.py": files("gapheat").joinpath("realtime.py").read_bytes(),
+            "run_model.m": files("gapheat").joinpath("cases", "run_model.m").read_bytes(),
+        }
+        return Result(summary, study.case, table, files=saved).saved(output, job.comm)

@@ -1,0 +1,149 @@
+"""A case over every combination of some keys' values, shared among the ranks."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gapheat.cases import CaseLike, Place, load_case, prepare
+from gapheat.job import Job, working
+from gapheat.output.folder import check_writable
+from gapheat.results import Result, new_summary, plain
+from gapheat.workflow import solve
+from machine import cache as files
+from machine import limits
+from machine.casefile import Overrides, changed
+from machine.errors import CaseError, SolveError
+from machine.progress import Progress
+from machine.ranks import Comm, meet, on_root
+from machine.schema import Case
+
+POINTS_FORMAT = 1
+_FIGURES = {
+    "hot_spot_c": ("hot_spot", "temperature_c"),
+    "hot_spot_region": ("hot_spot", "region"),
+    "margin_k": ("insulation", "margin_k"),
+    "winding_max_c": ("temperatures_c", "winding", "max"),
+    "winding_mean_c": ("temperatures_c", "winding", "mean"),
+    "stator_max_c": ("temperatures_c", "stator", "max"),
+    "rotor_max_c": ("temperatures_c", "rotor", "max"),
+    "generated_w": ("heat_w", "generated"),
+    "windage_w": ("losses_w", "windage"),
+    "gap_conductance_w_k": ("flow", "gap_conductance_w_k"),
+}
+# Points are ordered with these tables' keys changing slowest, so that neighbours share work.
+_COSTLY = ("stator", "rotor", "winding", "mesh", "air", "flow", "operation")
+
+
+def sweep(
+    case: CaseLike,
+    vary: Mapping[str, Iterable[Any]],
+    output: Place | None = None,
+    *,
+    ranks_per_point: int = 1,
+    overrides: Overrides | None = None,
+    cache: bool = True,
+    progress: Progress | None = None,
+    comm: Comm | None = None,
+) -> Result:
+    """Solve every combination of the values in `vary`, such as {"losses.copper_w": [400, 800]}.
+
+    The table is in `history`. A point that fails has its message under "error". Points are
+    kept in `output` as they finish, so the same call goes on where an interrupted one stopped.
+    """
+    with working(comm, progress, cache) as job:
+        base = on_root(job.comm, partial(load_case, case, overrides))
+        values = {name: [plain(value) for value in given] for name, given in vary.items()}
+        points = _points(base, values)
+        if not 1 <= ranks_per_point <= job.comm.size:
+            raise CaseError(f"ranks per point: must be from 1 to the {job.comm.size} that are running")
+        check_writable(job.comm, output)
+
+        costly = [name for name in values if name.partition(".")[0] in _COSTLY]
+        order = sorted(range(len(points)), key=lambda i: [str(points[i][name]) for name in costly])
+        teams = job.comm.size // ranks_per_point
+        number = min(job.comm.rank // ranks_per_point, teams - 1)
+        team = Job(job.comm.Split(number), job.progress, cache)  # type: ignore[arg-type]
+        mine, done = np.array_split(order, teams)[number], {}
+        for count, index in enumerate(mine):
+            done[index] = _point(team, base, points[index], output)
+            job.progress("sweep", (count + 1) / len(mine), f"point {count + 1} of {len(mine)} here")
+        meet(job.comm)
+        for each in job.comm.allgather(done):
+            done |= each
+
+        rows = [point | done[index] for index, point in enumerate(points)]
+        warnings = [
+            f"point {index + 1}: {text}"
+            for index, row in enumerate(rows)
+            for text in ([f"failed: {row['error']}"] if row["error"] else row["warnings"])
+        ]
+        table = {name: np.empty(len(rows), object) for name in ("title", *rows[0])}
+        for index, row in enumerate(rows):
+            for name, value in ({"title": base.title} | row | {"warnings": "; ".join(row["warnings"])}).items():
+                table[name][index] = json.dumps(value) if isinstance(value, list | dict) else value
+        summary = new_summary("sweep", base.title) | {"keys": list(values), "points": rows, "warnings": warnings}
+        return Result(summary, base, table).saved(output, job.comm)
+
+
+def _points(base: Case, values: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    for name, given in values.items() or {"vary": []}.items():
+        if not given:
+            raise CaseError(f"{name}: has no values to sweep")
+        if None in given:
+            raise CaseError(f"{name}: every value must be finite")
+    limits.check(math.prod(map(len, values.values())), limits.SWEEP_POINTS, "points", "use fewer values")
+    points = [dict(zip(values, each, strict=True)) for each in product(*values.values())]
+    errors = []
+    for point in points:  # a mistyped key fails them all, and is refused before any solve
+        try:
+            changed(base, point)
+            return points
+        except CaseError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _point(job: Job, base: Case, point: dict[str, Any], output: Place | None) -> dict[str, Any]:
+    try:
+        study = prepare(job.comm, base, point)
+        path = Path(output or "") / ".points" / f"{study.name}.json"
+        row = on_root(job.comm, partial(_recall, path)) if output and job.use_cache else None
+        if row:
+            return row
+        if "solver" in job.kept:  # so that no result depends on the points solved before it
+            job.kept["solver"].linear.close()
+        summary = solve(job, study).summary
+    except (CaseError, SolveError) as error:
+        return dict.fromkeys(_FIGURES) | {"warnings": [], "error": str(error)}
+    row = {}
+    for name, keys in _FIGURES.items():
+        value: Any = summary
+        for key in keys:
+            value = value[key]
+        row[name] = round(value, 6) if isinstance(value, float) else value
+    row |= {"warnings": summary["warnings"], "error": None}
+    if output:
+        on_root(job.comm, partial(_remember, path, row))
+    return row
+
+
+def _recall(path: Path) -> dict[str, Any] | None:
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        saved = json.loads(path.read_text("utf-8"))
+        if saved["format"] == POINTS_FORMAT and saved["row"].keys() >= _FIGURES.keys():
+            return dict(saved["row"])
+    return None
+
+
+def _remember(path: Path, row: dict[str, Any]) -> None:
+    with suppress(OSError):  # a full disk shows when the table is written
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with files.replacing(path) as scratch:
+            scratch.write_text(json.dumps({"format": POINTS_FORMAT, "row": row}), "utf-8")
