@@ -20,7 +20,7 @@ from machine.arrays import Array
 from machine.ranks import Comm, total
 from meshes.air import AirMesh
 from meshes.distribute import distribute, input_vertices
-from meshes.jit import compile_form
+from meshes.forms import assemble_rows
 
 
 class Edges(NamedTuple):
@@ -93,16 +93,11 @@ def _own_edges(comm: Comm, air: AirMesh) -> tuple[Array, Array]:
     mesh = distribute(comm, air.points, air.triangles)
     space = dolfinx.fem.functionspace(mesh, ("Lagrange", 1))
     form = ufl.dot(ufl.grad(ufl.TrialFunction(space)), ufl.grad(ufl.TestFunction(space))) * ufl.dx
-    matrix = dolfinx.fem.assemble_matrix(compile_form(comm, form))
-    matrix.scatter_reverse()
-    rows, columns = matrix.index_map(0), matrix.index_map(1)
-    node = np.zeros(rows.size_local + rows.num_ghosts, np.int64)
+    rows, dofs = assemble_rows(comm, form).tocoo(), space.dofmap.index_map
+    node = np.zeros(dofs.size_local + dofs.num_ghosts, np.int64)
     node[space.dofmap.list] = input_vertices(mesh)
-    of_dof = np.concatenate(comm.allgather(node[: rows.size_local]))
-    stop = matrix.indptr[rows.size_local]
-    first = np.repeat(node[: rows.size_local], np.diff(matrix.indptr[: rows.size_local + 1]))
-    second = of_dof[columns.local_to_global(matrix.indices[:stop].astype(np.int32))]
-    weight = -matrix.data[:stop]
+    of_dof = np.concatenate(comm.allgather(node[: dofs.size_local]))
+    first, second, weight = node[rows.row], of_dof[rows.col], -rows.data
     # A rectangle's diagonal has no face. Nor has a wall edge across from an obtuse angle, whose
     # negative weight would make the pressure correction unstable.
     keep = (first < second) & (weight > 1e-6)

@@ -5,18 +5,20 @@ nodes, of which only the part on the sliding circle changes as the rotor turns.
 """
 
 import numpy as np
+from petsc4py import PETSc
 from scipy import sparse
-from scipy.linalg import cho_factor, cho_solve, lapack
+from scipy.linalg import cho_factor, cho_solve
 from scipy.sparse.linalg import splu
 
 from cfd.compiled import kernel
 from cfd.graph import Graph
+from cfd.steady import NO_PIVOTING
 from machine.arrays import Array
 from machine.ranks import total
 
-# Memory on each rank for factors of the circle's matrix. Those beyond it are recomputed.
-FACTOR_BYTES = 500e6
-_SYMMETRIC = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
+# Memory on each rank for its rows of the inverses of the circle's matrix, one for each shift.
+# Those beyond it are recomputed. Reading them limits the speed, hence single precision.
+INVERSE_BYTES = 900e6
 
 
 class PressureSolver:
@@ -43,7 +45,7 @@ class PressureSolver:
         ring = schur[static:, static:] - schur[static:, :static] @ self.to_ring
         self.stator_ring = ring[: glue.ring, : glue.ring].copy()
         self.rotor_ring = ring[glue.ring :, glue.ring :].copy()
-        self.factors: dict[int, Array] = {}
+        self.inverses: dict[int, Array] = {}
 
     def _factorise(self, matrix: sparse.csc_array, interior: int) -> Array:
         """Eliminate the interior, and return what that leaves on the shared nodes."""
@@ -53,12 +55,11 @@ class PressureSolver:
         self.pivots = np.zeros(0)
         if interior == 0:
             return matrix.toarray()
-        fill = splu(matrix[:interior, :interior], "MMD_AT_PLUS_A", **_SYMMETRIC).perm_c
-        self.order[fill] = np.arange(interior)
         # With the shared nodes last, the factors' last block holds the Schur complement.
         # Adding the identity to it keeps the matrix regular.
         lifted = matrix + sparse.diags_array((np.arange(count) >= interior).astype(float))
-        factors = splu(lifted[self.order][:, self.order].tocsc(), "NATURAL", **_SYMMETRIC)
+        self.order[:interior] = _dissect(matrix[:interior, :interior].tocsr())
+        factors = splu(lifted[self.order][:, self.order].tocsc(), "NATURAL", **NO_PIVOTING)
         if (factors.perm_c != np.arange(count)).any() or (factors.perm_r != factors.perm_c).any():
             raise RuntimeError("SuperLU reordered a matrix that it was asked to keep in order")
         pivots, whole = factors.U.diagonal(), factors.L
@@ -93,17 +94,29 @@ class PressureSolver:
         count, phase = sliding.count, shift % sliding.period
         pitches = range(0, count, sliding.stator_steps)
         turn = next(n for n in pitches if (shift - phase - n) % sliding.rotor_steps == 0)
-        factor = self.factors.get(phase)
-        if factor is None:
+        comm = self.graph.comm
+        mine = slice(comm.rank, count, comm.size)
+        rows = self.inverses.get(phase)
+        if rows is None:
             matrix = self.stator_ring + np.roll(self.rotor_ring, (phase, phase), (0, 1))
-            factor = lapack.dpotrf(matrix.T + 1 / count, overwrite_a=True)[0]  # mean p = 0
-            if factor.nbytes * len(self.factors) < FACTOR_BYTES:
-                self.factors[phase] = factor
+            factor = cho_factor(matrix + 1 / count, check_finite=False)  # makes the mean p zero
+            rows = cho_solve(factor, np.eye(count)[:, mine], check_finite=False).T.astype(np.float32)
+            if rows.nbytes * len(self.inverses) < INVERSE_BYTES:
+                self.inverses[phase] = rows
         stator = (np.arange(count) + turn) % count
         rotor = (stator - shift) % count + count
-        result = np.empty_like(rhs)
-        result[stator] = result[rotor] = lapack.dpotrs(factor, rhs[stator] + rhs[rotor])[0]
+        pressure, result = np.zeros(count), np.empty_like(rhs)
+        pressure[mine] = rows @ (rhs[stator] + rhs[rotor]).astype(np.float32)
+        result[stator] = result[rotor] = total(comm, pressure)
         return result
+
+
+def _dissect(matrix: sparse.csr_array) -> Array:
+    """A nested-dissection order, which keeps the factor's rows for the shared nodes short."""
+    csr = (matrix.indptr.astype(PETSc.IntType), matrix.indices.astype(PETSc.IntType), matrix.data)
+    local = PETSc.Mat().createAIJ(matrix.shape, csr=csr, comm=PETSc.COMM_SELF)
+    kind = "metisnd" if PETSc.Sys.hasExternalPackage("metis") else "nd"
+    return np.array(local.getOrdering(kind)[0].indices)
 
 
 @kernel

@@ -10,6 +10,7 @@ from machine.ranks import total
 from meshes.air import AirMesh
 
 POSITIONS = 4  # of the rotor, over which still air is averaged
+NO_PIVOTING = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}  # for SuperLU
 
 
 class SteadyTransport:
@@ -23,7 +24,7 @@ class SteadyTransport:
         unknown = np.unique(merged[free], return_inverse=True)[1]
         shape = (count, unknown.max() + 1)
         self.spread = sparse.csr_array((np.ones(len(free)), (free, unknown)), shape=shape)
-        self.factors = splu((self.spread.T @ self.operator @ self.spread).tocsc(), "MMD_AT_PLUS_A")
+        self.factors = splu((self.spread.T @ self.operator @ self.spread).tocsc(), "MMD_AT_PLUS_A", **NO_PIVOTING)
 
     def response(self, heat: Array) -> Array:
         """The field for heat put into each node's cell, with the walls at zero."""

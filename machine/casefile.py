@@ -145,7 +145,7 @@ def merged(data: dict[str, Any], overrides: Overrides) -> dict[str, Any]:
         if value is None:
             target.pop(name, None)
         else:
-            target[name] = value.tolist() if hasattr(value, "tolist") else value
+            target[name] = value.tolist() if hasattr(value, "tolist") else copy.deepcopy(value)
     return data
 
 

@@ -60,7 +60,7 @@ class AirMesh:
 def choose_spacing(section: Section, speed: float, viscosity: float, size: float) -> Spacing:
     """Cell sizes for an angular speed. `size` is 1 at normal resolution."""
     ring, gap = section.rotor_radius + section.gap / 2, section.gap
-    pitch = size * min(ring / 150, max(1.2 * gap, ring / 240))
+    pitch = size * min(ring / 200, max(1.2 * gap, ring / 250))
     pitch = min(pitch, size * 0.1 * min(map(section.pole_width, ("rotor", "stator"))))
     unit = 2 * lcm(section.stator_poles, section.rotor_poles)
     nodes = unit * max(1, round(2 * np.pi * ring / pitch / unit))

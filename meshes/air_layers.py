@@ -52,11 +52,11 @@ def mesh_half_pole(
 
     def along_wall(points: Array) -> Array:
         graded = 0.2 * pitch + 1.5 * spacing.slope * pl.radius(points - corner)
-        return np.asarray(np.minimum(graded, 2.2 * pitch * np.minimum(calm(points), 2.2)))
+        return np.asarray(np.minimum(graded, 3 * pitch * np.minimum(calm(points), 2.2)))
 
     def in_slot(points: Array) -> Array:
-        graded = 1.1 * pitch + spacing.slope * np.maximum(depth(points), 0)
-        return np.asarray(np.minimum(graded, 3.5 * pitch * np.minimum(calm(points), 1.5)))
+        graded = 1.3 * pitch + spacing.slope * np.maximum(depth(points), 0)
+        return np.asarray(np.minimum(graded, 4.6 * pitch * np.minimum(calm(points), 1.5)))
 
     nodes = {name: pl.resample(walls[name], along_wall) for name in slot_names}
     slot = pl.join(*nodes.values())

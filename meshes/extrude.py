@@ -72,12 +72,10 @@ def extrude(case: Case, section: Section, plan: Plan) -> SolidMesh:
         if part == "winding" and case.end_winding:
             layers += _bend(flat, ends, plan)
         nodes = _placed(np.array(layers), block, section)
-        prisms = np.hstack([triangles, triangles + len(flat)])[:, _SPLIT].reshape(-1, 4)
-        chord = np.diff(nodes, axis=0).mean(1)
-        for layer, along in enumerate(chord / np.linalg.norm(chord, axis=1, keepdims=True)):
-            cells.append(prisms + offset + layer * len(flat))
-            region.append(np.full(len(prisms), names.index(block.region)))
-            wire.append(np.tile(along, (len(prisms), 1)))
+        tets, along = sweep(nodes, triangles)
+        cells.append(tets + offset)
+        region.append(np.full(len(tets), names.index(block.region)))
+        wire.append(along)
         points.append(nodes.reshape(-1, 3))
         offset += len(points[-1])
     nodes, index = weld(np.vstack(points)[:, None])
@@ -99,6 +97,18 @@ def extrude(case: Case, section: Section, plan: Plan) -> SolidMesh:
         sectors=sectors,
         mirrored=True,
     )
+
+
+def sweep(layers: Array, triangles: Array) -> tuple[Array, Array]:
+    """The tetrahedra between (layer, node, 3) copies of a section, and each one's direction.
+
+    Each has one edge exactly along that direction, so a thousandfold conductivity along the
+    wire adds none across it.
+    """
+    count, chord = layers.shape[1], np.diff(layers, axis=0).mean(1)
+    prisms = np.hstack([triangles, triangles + count])[:, _SPLIT].reshape(-1, 4)
+    tets = (prisms + count * np.arange(len(chord))[:, None, None]).reshape(-1, 4)
+    return tets, np.repeat(chord / np.linalg.norm(chord, axis=1, keepdims=True), len(prisms), 0)
 
 
 def _levels(ends: Heights, plan: Plan) -> Array:

@@ -13,7 +13,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import dolfinx
-import dolfinx.fem.petsc
 import numpy as np
 import ufl
 from petsc4py import PETSc
@@ -22,7 +21,7 @@ from scipy import sparse
 from machine.arrays import Array
 from machine.materials import Solid
 from machine.ranks import total
-from meshes.jit import compile_form
+from meshes.forms import assemble_rows, compile_form
 from thermal.space import Space, local_vertices, multiply, petsc_rows
 
 
@@ -104,7 +103,7 @@ class Conduction:
     def source(self, density: Callable[[Any], Any]) -> Array:
         """The heat into each unknown from a source in W/m3, a UFL function of position."""
         value = density(ufl.SpatialCoordinate(self.space.mesh))
-        form = compile_form(self.comm, self._weight * value * self._test * ufl.dx)
+        form = compile_form(self.comm, self._weight * value * self._test * ufl.dx(degree=8))
         vector = dolfinx.fem.assemble_vector(form)
         vector.scatter_reverse(dolfinx.la.InsertMode.add)
         owned = np.array(vector.array[: self.space.owned])
@@ -138,9 +137,7 @@ class Conduction:
         return self._assemble(self._weight * self._trial * self._test * over(1))
 
     def _assemble(self, form: Any) -> PETSc.Mat:
-        matrix = dolfinx.fem.petsc.assemble_matrix(compile_form(self.comm, form))
-        matrix.assemble()
-        return matrix
+        return petsc_rows(self.comm, assemble_rows(self.comm, form), self.space.owned)
 
     def _reduced(self, matrix: PETSc.Mat) -> PETSc.Mat:
         return matrix if self.space.spread is None else _sandwich(matrix, self.space.spread)

@@ -1,6 +1,7 @@
 """Newton's method for the temperatures at which all heat balances."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -101,12 +102,11 @@ class Equilibrium:
         for _ in range(8):
             held = self.solve(_held(loads, means), guess, 0, source, 1e-4)
             guess, means = held.temperature, held.means
-            try:
-                state = self.solve(loads, guess, 0, source, STEADY_TOLERANCE)
-                if self._stable(loads, state.means):
-                    return state
-            except NotConverged:
-                pass
+            if self._stable(loads, means):
+                with suppress(NotConverged):
+                    state = self.solve(loads, guess, 0, source, STEADY_TOLERANCE)
+                    if self._stable(loads, state.means):
+                        return state
             if means.max() > 2000:
                 break
         raise RunawayError(
@@ -115,12 +115,14 @@ class Equilibrium:
         )
 
     def _stable(self, loads: Loads, means: Array) -> bool:
-        """Whether extra heat in the terms that feed on temperature makes them warmer."""
+        """Whether extra heat in the terms that feed on temperature makes nothing colder."""
         terms = linearise(loads, means)
         feeding = terms.coefficient < 0
         rhs = self.model.terms(0.0, 0 * means, -terms.coefficient * feeding)
-        rise = self.model.sample(self.linear.solve(terms, 0, rhs, 1e-3))[1]
-        return bool((rise[feeding] > 0).all())
+        rise = self.linear.solve(terms, 0, rhs, 1e-6)
+        # Beyond the stability limit the response swings both ways, though its mean may be positive.
+        low, high = (self.model.comm.allreduce(f(rise.tolist() or [0]), f) for f in (min, max))
+        return bool(low > -0.02 * high)
 
     def _evaluate(self, temperature: Array, loads: Loads) -> tuple[State, Array, float]:
         model = self.model

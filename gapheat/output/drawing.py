@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
@@ -26,6 +27,7 @@ from meshes.solid import part_of
 # A quadratic triangle as four flat ones, and the quadratic faces of a tetrahedron.
 _QUARTERS = np.array([[0, 5, 4], [5, 1, 3], [4, 3, 2], [3, 4, 5]])
 _FACES = np.array([[1, 2, 3, 4, 5, 6], [0, 2, 3, 4, 7, 8], [0, 1, 3, 5, 7, 9], [0, 1, 2, 6, 8, 9]])
+_HEAT = ListedColormap(colormaps["inferno"](np.linspace(0.18, 1, 256)))
 
 
 def png(figure: Figure) -> bytes:
@@ -35,8 +37,8 @@ def png(figure: Figure) -> bytes:
     return buffer.getvalue()
 
 
-def _canvas(width: float = 7.2) -> tuple[Figure, Axes]:
-    figure = Figure((width, 6), layout="constrained")
+def _canvas(width: float = 7.4) -> tuple[Figure, Axes]:
+    figure = Figure((width, 5.9), layout="compressed")
     axes = figure.add_subplot(aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
     return figure, axes
 
@@ -117,7 +119,9 @@ def section_temperatures(field: Field, hot_spot: Array | None) -> bytes:
     if not flat.any():
         return solid_views(field)
     corners, colours = _copies(field, faces[flat], parts[flat], lambda part, turn: True)
-    shown = _paint(axes, corners[..., :2], colours, Normalize(values.min(), values.max()))
+    x, y = corners[..., :2].reshape(-1, 2).T
+    triangles, scale = np.arange(len(x)).reshape(-1, 3), Normalize(values.min(), values.max())
+    shown = axes.tripcolor(x, y, triangles, colours.ravel(), shading="gouraud", cmap=_HEAT, norm=scale)
     if hot_spot is not None:
         axes.plot(*hot_spot[:2], "+", color="deepskyblue", markersize=11, markeredgewidth=2)
     figure.colorbar(shown, label="temperature (°C)", shrink=0.85)
@@ -131,6 +135,7 @@ def solid_views(field: Field) -> bytes:
     view = np.array([[-np.sin(swing), 0, np.cos(swing)], [0, 1, 0], [np.cos(swing), 0, np.sin(swing)]])
     view = np.array([[1, 0, 0], [0, np.cos(tilt), -np.sin(tilt)], [0, np.sin(tilt), np.cos(tilt)]]) @ view
     faces, parts = _skin(field)
+    shown = ScalarMappable(Normalize(values.min(), values.max()), _HEAT)
     middles = field.points[faces[:, :3]].mean(1)
     for axes, title in zip(figure.subplots(1, 2), ("cut open", "the winding"), strict=True):
         chosen = parts == "winding" if title == "the winding" else np.ones(len(faces), bool)
@@ -146,10 +151,14 @@ def solid_views(field: Field) -> bytes:
             corners, colours = np.vstack([corners, corners * (1, 1, -1)]), np.vstack([colours] * 2)
         seen = corners @ view.T
         order = seen[..., 2].mean(1).argsort()
-        shown = _paint(axes, seen[order, :, :2], colours[order], Normalize(values.min(), values.max()))
+        normal = np.cross(seen[:, 1] - seen[:, 0], seen[:, 2] - seen[:, 0])
+        light = 0.6 + 0.4 * np.abs(normal @ (0.36, 0.48, 0.8)) / np.linalg.norm(normal, axis=1)
+        shaded = (shown.to_rgba(colours.mean(1))[:, :3] * light.clip(0, 1)[:, None])[order]
+        axes.add_collection(PolyCollection(seen[order, :, :2], facecolors=shaded, antialiased=False))
+        axes.autoscale_view()
         axes.set(aspect="equal", title=title)
         axes.set_axis_off()
-    figure.colorbar(shown, label="temperature (°C)", shrink=0.8)
+    figure.colorbar(shown, ax=axes, label="temperature (°C)", shrink=0.8)
     return png(figure)
 
 
@@ -179,9 +188,3 @@ def _copies(field: Field, faces: Array, parts: Array, wanted: Callable[[str, flo
                 corners.append(pl.turned(field.points[triangles] * 1e3, turn))
                 colours.append(field.temperatures[-1][triangles])
     return np.vstack(corners), np.vstack(colours)
-
-
-def _paint(axes: Axes, corners: Array, colours: Array, scale: Normalize) -> Any:
-    triangles = np.arange(colours.size).reshape(-1, 3)
-    x, y = corners.reshape(-1, 2).T
-    return axes.tripcolor(x, y, triangles, colours.ravel(), shading="gouraud", cmap="inferno", norm=scale)

@@ -1,4 +1,4 @@
-"""Compiling weak forms so that a killed compile cannot block later jobs."""
+"""Compiling and assembling weak forms, so that a killed compile cannot block later jobs."""
 
 import fcntl
 import os
@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import dolfinx
+import numpy as np
+from scipy import sparse
 
 from machine.cache import cache_folder
 from machine.ranks import Comm, on_root
@@ -26,6 +28,20 @@ def compile_form(comm: Comm, form: Any) -> Any:
     finally:
         for descriptor in held:
             os.close(descriptor)
+
+
+def assemble_rows(comm: Comm, form: Any) -> sparse.csr_array:
+    """This rank's rows of a bilinear form's matrix, with columns numbered globally.
+
+    This avoids `dolfinx.fem.petsc`, whose import makes its HDF5 global and so breaks h5py's.
+    """
+    matrix = dolfinx.fem.assemble_matrix(compile_form(comm, form))
+    matrix.scatter_reverse()
+    owned, columns = matrix.index_map(0).size_local, matrix.index_map(1)
+    number = columns.local_to_global(np.arange(columns.size_local + columns.num_ghosts, dtype=np.int32))
+    starts = np.array(matrix.indptr[: owned + 1], np.int32)
+    entries = (np.array(matrix.data[: starts[-1]]), number.astype(np.int32)[matrix.indices[: starts[-1]]], starts)
+    return sparse.csr_array(entries, shape=(owned, columns.size_global))
 
 
 def _lock_and_heal(folder: Path) -> int:
