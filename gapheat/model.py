@@ -90,9 +90,10 @@ class Model:
             self.case.solve.tolerance_k,
         )
 
-    def flow_warnings(self) -> list[str]:
-        """What is doubtful about the flows, if any were solved."""
-        return describe(self.flows, self.case, self.study.section)[1] if self.flows else []
+    def warnings(self) -> list[str]:
+        """What is doubtful about the mesh and the flows."""
+        flows = describe(self.flows, self.case, self.study.section)[1] if self.flows else []
+        return [*self.space.solid.warnings, *flows]
 
     def book(self, load: Load, state: State) -> Book:
         """The detailed account of a state."""

@@ -127,7 +127,7 @@ def _summarise(model: "Model", outcome: "Outcome") -> dict[str, Any]:
     temperatures = {n: {"mean": last[f"{n}_mean_c"], "max": last[f"{n}_max_c"]} for n in model.groups}
     heat = {"generated": last["generated_w"], "removed": last["removed_w"], "stored": outcome.storing}
     totals = [heat] if schedule.duration is None else [heat, record.energy]
-    entries, warnings = figures.gap_figures(model.study, book, model.flows)
+    entries, _ = figures.gap_figures(model.study, book, model.flows)
     summary = new_summary("run", case.title) | {
         "dimension": case.solve.dimension,
         "gap_method": case.gap.method,
@@ -149,7 +149,7 @@ def _summarise(model: "Model", outcome: "Outcome") -> dict[str, Any]:
     if schedule.duration is not None:
         summary |= {"energy_j": record.energy, "steps": len(record.rows) - 1, "cycles": record.cycles or None}
     summary |= {name: value for name, value in book.report.items() if name != "gap_air_c"} | entries
-    warnings = figures.thermal_warnings(summary, book) + warnings + list(record.warnings.values())
+    warnings = figures.thermal_warnings(summary, book) + model.warnings() + list(record.warnings.values())
     return summary | {"warnings": warnings, "assumptions": figures.assumptions(case)}
 
 

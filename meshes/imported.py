@@ -9,6 +9,7 @@ from machine import limits
 from machine import polyline as pl
 from machine.arrays import Array
 from machine.errors import CaseError
+from machine.materials import solids
 from machine.schema import METRES, Case
 from machine.section import MM, Section
 from machine.segments import PATCHES, ROTOR_WALLS, SEGMENTS, patch_name, segment_of
@@ -53,6 +54,7 @@ def read_mesh(case: Case, section: Section) -> SolidMesh:
             region=region,
             regions=dict.fromkeys(names, section.length if case.solve.dimension == 2 else 1.0),
             surfaces=_name_surfaces(case, section, points, cells, part, given),
+            warnings=_doubts(case, points[cells[part == "winding"]]),
         )
     except CaseError as error:
         raise CaseError(f"mesh.file: {error}") from None
@@ -167,6 +169,22 @@ def _checked(case: Case, section: Section, points: Array, cells: Array, part: Ar
             f"{case.stator.stack_length_mm:g}"
         )
     return np.asarray(points - (0, 0, (low + high) / 2))
+
+
+def _doubts(case: Case, coil_cells: Array) -> tuple[str, ...]:
+    """Tetrahedra with no edge along the wire leak its high conductivity across it."""
+    winding = solids(case)["winding"]
+    if case.solve.dimension == 2 or winding.axial < 20 * winding.conductivity:
+        return ()
+    spans = coil_cells[:, :, None] - coil_cells[:, None]
+    aligned = (pl.radius(spans) < 0.01 * spans[..., 2]).any(axis=(1, 2))
+    if aligned.mean() > 0.9:
+        return ()
+    return (
+        f"the winding conducts {winding.axial / winding.conductivity:.0f} times better along z, "
+        "and its cells are not lined up with z: its temperatures can be tens of kelvin too low. "
+        "Extrude the mesh in layers, or refine it until they stop changing",
+    )
 
 
 def _name_surfaces(

@@ -2,11 +2,12 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 
 import numpy as np
 
 from machine.arrays import Array
-from meshes.planar import boundary_facets
+from meshes.planar import boundary_facets, groups
 
 PARTS = ("winding", "stator", "housing", "rotor", "shaft")
 CONTACTS = {
@@ -45,6 +46,7 @@ class SolidMesh:
     contacts: dict[str, tuple[Array, Array]] = field(default_factory=dict)  # facing facets
     sectors: dict[str, int] = field(default_factory=dict)  # by part; absent: the whole circle
     mirrored: bool = False  # the mesh is the half at z >= 0
+    warnings: tuple[str, ...] = ()
 
 
 def open_contacts(mesh: SolidMesh, names: Collection[str]) -> SolidMesh:
@@ -84,3 +86,13 @@ def row_labels(*tables: Array) -> list[Array]:
     """For tables of sorted facets, labels that are equal where the facets are."""
     labels = np.unique(np.vstack(tables), axis=0, return_inverse=True)[1].ravel()
     return np.split(labels, np.cumsum([len(table) for table in tables])[:-1])
+
+
+def wire_lines(mesh: SolidMesh) -> Array:
+    """A label for each node, equal along the edges that follow the cells' axial direction."""
+    pairs = [np.empty((0, 2), int)]
+    for ends in combinations(range(4), 2) if mesh.points.shape[1] == 3 else ():
+        span = mesh.points[mesh.cells[:, ends[0]]] - mesh.points[mesh.cells[:, ends[1]]]
+        along = span[:, 2] if mesh.wire is None else np.einsum("ij,ij->i", span, mesh.wire)
+        pairs.append(mesh.cells[along**2 > (1 - 1e-6) * np.einsum("ij,ij->i", span, span)][:, ends])
+    return groups(len(mesh.points), np.vstack(pairs))

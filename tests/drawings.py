@@ -64,9 +64,13 @@ def write_msh(path, fault=None, dimension=2):
     stator = occ.fuse(occ.cut(bars(6, 50, -ws, 2 * ws), disk(65.8))[0], occ.cut(disk(125), disk(104.5))[0])[0]
     coils = occ.intersect(bars(6, face, ws, 19.6986) + bars(6, face, -ws - 19.6986, 19.6986), disk(104.5))[0]
     parts = {"Rotor iron": occ.cut(rotor, disk(21))[0], "stator": stator, "Coils": coils, "shaft": disk(21)}
+    pieces = occ.fragment(sum(parts.values(), []), [])[1]
     if dimension == 3:
-        parts = {name: [e for e in occ.extrude(found, 0, 0, 150) if e[0] == 3] for name, found in parts.items()}
-    pieces = iter(occ.fragment(sum(parts.values(), []), [])[1])
+        faces = sum(pieces, [])
+        layers = [] if fault == "unstructured" else [3]
+        solids = dict(zip(faces, [e for e in occ.extrude(faces, 0, 0, 150, layers) if e[0] == 3], strict=True))
+        pieces = [[solids[face] for face in piece] for piece in pieces]
+    pieces = iter(pieces)
     occ.synchronize()
     for name, found in parts.items():
         tags = [tag for _ in found for _, tag in next(pieces)]
@@ -75,7 +79,7 @@ def write_msh(path, fault=None, dimension=2):
         if not (fault == "untagged" and name == "shaft"):
             gmsh.model.addPhysicalGroup(dimension, tags, name=name)
     gmsh.option.setNumber("Mesh.SaveAll", fault == "untagged")
-    gmsh.option.setNumber("Mesh.MeshSizeMax", 4 if dimension == 2 else 16)
+    gmsh.option.setNumber("Mesh.MeshSizeMax", 4 if dimension == 2 else 25 if fault else 8)
     gmsh.model.mesh.generate(dimension)
     gmsh.write(str(path))
     gmsh.finalize()

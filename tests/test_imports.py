@@ -7,7 +7,7 @@ from pytest import approx
 
 import gapheat
 from tests.drawings import MOT, ROTOR, pole_corners, write_dxf, write_msh
-from tests.helpers import QUICK, assert_balanced, cli, summary, temperatures
+from tests.helpers import QUICK, assert_balanced, cli, summary, temperatures, warns
 from validation.machines import ENCLOSED, reference
 
 GROUPS = {"mesh.unit": "mm", "mesh.groups": {"rotor iron": "rotor", "Coils": "winding"}}
@@ -98,6 +98,12 @@ def test_an_open_or_damaged_dxf():
 def test_a_user_s_own_mesh(change):
     own = summary(GROUPS, change, {"mesh.file": write_msh("m.msh", dimension=change.get("solve.dimension", 2))})
     assert rises(own) == approx(rises(summary(change)), rel=0.02)
+    assert not warns(own, "lined up")
+
+
+def test_unstructured_cells_in_an_anisotropic_winding_are_flagged():
+    found = summary(GROUPS, {"solve.dimension": 3, "mesh.file": write_msh("m.msh", "unstructured", 3)})
+    assert warns(found, "lined up")
 
 
 @pytest.mark.parametrize(

@@ -99,7 +99,7 @@ def test_calibrate_recovers_synthetic_parameters(instrumented):
     assert found["rms_k"] == approx(0.1, abs=0.02)
     assert not found["inseparable"]
     assert gapheat.load_case("out/calibrated.toml").contacts.liner_w_m2k == found["parameters"]["contacts.liner_w_m2k"]["value"]
-    assert "coil_fitted_c" in next(csv.reader(Path("out/calibrate.csv").read_text().splitlines()))
+    assert "probe_coil_fitted_c" in next(csv.reader(Path("out/calibrate.csv").read_text().splitlines()))
 
 
 def test_calibrate_flags_a_pair_that_it_cannot_separate(instrumented):

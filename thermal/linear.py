@@ -1,22 +1,20 @@
 """Solving the linearised problem, with preconditioners that are kept and reused."""
 
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 from petsc4py import PETSc
-from scipy import sparse
 
 from machine.arrays import Array
+from thermal import multigrid
 from thermal.conduction import Conduction
-from thermal.space import petsc_rows
 
 # The most unknowns that are factorised, by dimension; beyond them, multigrid.
 DIRECT_LIMIT = {2: 1_500_000, 3: 60_000}
 KEPT_UNKNOWNS = 600_000  # summed over the preconditioners kept for different time steps
 # A preconditioner is rebuilt once being out of date has cost this many extra iterations.
 PATIENCE = 40
-_prefixes = count()
+_DIRECT = {"pc_type": "cholesky", "pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_14": 60}
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,7 @@ class LinearSolver:
         self.x, self.b = model.stiffness.createVecs()
         self.direct = space.size <= DIRECT_LIMIT[space.dimension]
         self.kept: dict[float, _Kept] = {}
-        self.interpolation: PETSc.Mat | None = None
+        self.hierarchy = None if self.direct else multigrid.Hierarchy(space)
         self.iterations = 0
 
     def solve(self, terms: Linearised, rate: float, rhs: Array, tolerance: float) -> Array:
@@ -109,52 +107,18 @@ class LinearSolver:
         matrix = self.model.matrix(coefficient + 1e-9 * self.model.capacities * self.direct)
         solver = PETSc.KSP().create(self.model.comm)
         solver.setOperators(self.shell, matrix)
-        matrix.destroy()
         settings = {"ksp_type": "fgmres", "ksp_gmres_restart": 40, "pc_use_amat": "false"}
-        settings |= _DIRECT if self.direct else _MULTIGRID
-        prefix = f"gapheat{next(_prefixes)}_"
+        settings |= multigrid.SETTINGS if self.hierarchy else _DIRECT
+        prefix = "gapheat_multigrid_" if self.hierarchy else "gapheat_direct_"
         options = PETSc.Options(prefix)
         for name, value in settings.items():
-            options[name] = value
+            if not options.hasName(name):  # PETSC_OPTIONS can change them
+                options[name] = value
         solver.setOptionsPrefix(prefix)
         solver.setFromOptions()
-        if not self.direct:
-            solver.getPC().setMGInterpolation(1, self._linear_to_quadratic())
+        if self.hierarchy:
+            self.hierarchy.attach(solver.getPC(), matrix)
+        matrix.destroy()
         solver.setUp()
         solver.getPC().setUpOnBlocks()
-        for name in settings:
-            del options[name]
         return solver
-
-    def _linear_to_quadratic(self) -> PETSc.Mat:
-        if self.interpolation is None:
-            space = self.model.space
-            ends = space.ends(space.unknown_keys)
-            vertex = ends[:, 0] == ends[:, 1]
-            number = np.cumsum(np.concatenate(space.comm.allgather(vertex))) - 1
-            columns = number[space.unknown[space.dof(np.stack([ends, ends], axis=-1))]]
-            rows = sparse.csr_array(
-                (np.full(columns.size, 0.5), columns.ravel(), np.arange(0, columns.size + 1, 2)),
-                shape=(space.count, number[-1] + 1),
-            )
-            self.interpolation = petsc_rows(space.comm, rows, int(vertex.sum()))
-        return self.interpolation
-
-
-_DIRECT = {"pc_type": "cholesky", "pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_14": 60}
-# Quadratic elements down to linear ones, then algebraic multigrid. Incomplete Cholesky as the
-# smoother copes with a winding that conducts a thousand times better along the wire.
-_MULTIGRID = {
-    "pc_type": "mg",
-    "pc_mg_levels": 2,
-    "pc_mg_galerkin": "pmat",
-    "mg_levels_ksp_type": "richardson",
-    "mg_levels_ksp_max_it": 1,
-    "mg_levels_pc_type": "bjacobi",
-    "mg_levels_sub_pc_type": "icc",
-    "mg_coarse_ksp_type": "preonly",
-    "mg_coarse_pc_type": "gamg",
-    "mg_coarse_pc_gamg_threshold": 0.05,
-    "mg_coarse_pc_gamg_aggressive_coarsening": 0,
-    "mg_coarse_mg_levels_pc_type": "sor",
-}

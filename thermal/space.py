@@ -16,7 +16,7 @@ from scipy import sparse
 from machine.arrays import Array
 from machine.ranks import Comm
 from meshes.distribute import distribute, input_vertices
-from meshes.solid import SolidMesh, row_labels
+from meshes.solid import SolidMesh, row_labels, wire_lines
 
 
 def local_vertices(dimension: int) -> Array:
@@ -46,6 +46,7 @@ class Space:
         self.comm = comm
         light = given and replace(given, cells=given.cells[:0], region=given.region[:0], wire=None)
         self.solid: SolidMesh = comm.bcast(light)
+        self.vertex_lines: Array = comm.bcast(given and wire_lines(given))
         self.dimension, self.vertex_count = self.solid.points.shape[1], len(self.solid.points)
         self.mesh = distribute(comm, given and given.points, given and given.cells)
         self.functions = dolfinx.fem.functionspace(self.mesh, ("Lagrange", 2))

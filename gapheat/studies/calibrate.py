@@ -155,7 +155,7 @@ class _Replay:
             values = np.array([[stage[name] for name in self.names] for stage in stages])
             result[inside], field = step.interpolate(values, self.times[inside]), step.states[2].temperature
         last = model.book(cycle.at(step.times[2]), step.states[2])
-        self.runs, self.warnings = self.runs + 1, model.flow_warnings() + list(last.warnings.values())
+        self.runs, self.warnings = self.runs + 1, model.warnings() + list(last.warnings.values())
         return result
 
 

@@ -69,7 +69,7 @@ def rate(
         if others:
             model = build_model(job, study, np.array([*others, own]) * RPM)
             rows |= {speed: _continuous(model, speed, limit) for speed in others}
-            warnings += model.flow_warnings()
+            warnings += model.warnings()
             if not study.losses.iron and study.losses.nominal().iron:
                 warnings.append("the iron loss is given in watts, so it is the same at every speed")
         table = [rows[speed] for speed in sorted(rows)]

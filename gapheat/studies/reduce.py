@@ -64,7 +64,7 @@ def reduce(
         full, times = record.history | {"hot_spot_c": record.history["winding_max_c"]}, fast.pop("time_s")
         fast = {name: np.interp(full["time_s"], times, values) for name, values in fast.items()}
         errors = {name: np.abs(values - full[name]).max() for name, values in fast.items()}
-        found = [str(each.message) for each in caught] + model.flow_warnings() + list(record.warnings.values())
+        found = [str(each.message) for each in caught] + model.warnings() + list(record.warnings.values())
         if errors["hot_spot_c"] > GOOD_K:
             found.append(f"the reduced model's hot spot is off by up to {errors['hot_spot_c']:.1f} K; try more states or a shorter step")
         summary = new_summary("reduce", study.case.title) | {
