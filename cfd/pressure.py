@@ -100,7 +100,9 @@ class PressureSolver:
         if rows is None:
             matrix = self.stator_ring + np.roll(self.rotor_ring, (phase, phase), (0, 1))
             factor = cho_factor(matrix + 1 / count, check_finite=False)  # makes the mean p zero
-            rows = cho_solve(factor, np.eye(count)[:, mine], check_finite=False).T.astype(np.float32)
+            rows = cho_solve(factor, np.eye(count)[:, mine], check_finite=False).T.astype(
+                np.float32
+            )
             if rows.nbytes * len(self.inverses) < INVERSE_BYTES:
                 self.inverses[phase] = rows
         stator = (np.arange(count) + turn) % count

@@ -84,7 +84,9 @@ class FlowSolver:
         state[:, 2] = (0.05 * problem.speed_scale) ** 2 * problem.turbulent
         if mesh.sliding:  # turbulence seeded in the still air between the coils would never die
             ring = np.hypot(*mesh.points[mesh.sliding.index.argmax()])
-            state[:, 2] *= np.exp(-((np.clip(np.hypot(*graph.points.T) / ring - 1, 0, 1) * 16) ** 2))
+            state[:, 2] *= np.exp(
+                -((np.clip(np.hypot(*graph.points.T) / ring - 1, 0, 1) * 16) ** 2)
+            )
         state[:, 3] = 2 * problem.speed_scale / np.abs(mesh.points).max()
         self._start(state)
 

@@ -24,7 +24,9 @@ class SteadyTransport:
         unknown = np.unique(merged[free], return_inverse=True)[1]
         shape = (count, unknown.max() + 1)
         self.spread = sparse.csr_array((np.ones(len(free)), (free, unknown)), shape=shape)
-        self.factors = splu((self.spread.T @ self.operator @ self.spread).tocsc(), "MMD_AT_PLUS_A", **NO_PIVOTING)
+        self.factors = splu(
+            (self.spread.T @ self.operator @ self.spread).tocsc(), "MMD_AT_PLUS_A", **NO_PIVOTING
+        )
 
     def response(self, heat: Array) -> Array:
         """The field for heat put into each node's cell, with the walls at zero."""

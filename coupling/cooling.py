@@ -34,7 +34,9 @@ class OuterCooling:
 
     def __init__(self, case: Case, section: Section, terms: Terms) -> None:
         self.case, self.given, self.shaft_diameter = case, case.cooling, 2 * section.shaft_radius
-        self.outer, self.caps, self.shaft = (terms.find([n]) for n in ("outer", "cap_outer", "shaft_outer"))
+        self.outer, self.caps, self.shaft = (
+            terms.find([n]) for n in ("outer", "cap_outer", "shaft_outer")
+        )
         housing, self.conductivity = case.housing, solids(case)["housing"].conductivity
         self.diameter = 2 * section.outer_radius + (2 * housing.thickness_mm * MM if housing else 0)
         self.length = 2 * heights(case, section).housing
@@ -66,12 +68,19 @@ class OuterCooling:
             air = open_air(self.outer, emissivity.outer, book.load.coolant)
             found = air.cylinder(self.diameter, self.fins, speed, self.length)
             self._expose(book, self.outer, found, air.ambient, "blown_air" if speed else "natural")
-            book.report["cooling"] = {"h_w_m2k": found.convection * given.scale, "radiation_h_w_m2k": found.radiation}
+            book.report["cooling"] = {
+                "h_w_m2k": found.convection * given.scale,
+                "radiation_h_w_m2k": found.radiation,
+            }
         if len(self.caps):
             caps = emissivity.outer if emissivity.end_caps is None else emissivity.end_caps
-            self._expose(book, self.caps, open_air(self.caps, caps).plate(self.diameter), ambient, "natural")
+            self._expose(
+                book, self.caps, open_air(self.caps, caps).plate(self.diameter), ambient, "natural"
+            )
         if len(self.shaft):
-            found = open_air(self.shaft, emissivity.shaft).shaft(self.shaft_diameter, book.load.speed)
+            found = open_air(self.shaft, emissivity.shaft).shaft(
+                self.shaft_diameter, book.load.speed
+            )
             self._expose(book, self.shaft, found, ambient, "shaft")
 
     def _expose(self, book: Book, index: Array, found: Exposed, air: float, way: str) -> None:
@@ -84,8 +93,15 @@ class OuterCooling:
     def _jacket(self, book: Book) -> None:
         given, inlet = self.given, book.load.coolant
         assert given.channel_width_mm and given.channel_height_mm and given.flow_l_min
-        width, height, land = (mm * MM for mm in (given.channel_width_mm, given.channel_height_mm, given.channel_wall_mm))
-        fluid, flow, diameter = self.coolant(inlet), given.flow_l_min / 6e4, 2 * width * height / (width + height)
+        width, height, land = (
+            mm * MM
+            for mm in (given.channel_width_mm, given.channel_height_mm, given.channel_wall_mm)
+        )
+        fluid, flow, diameter = (
+            self.coolant(inlet),
+            given.flow_l_min / 6e4,
+            2 * width * height / (width + height),
+        )
         reynolds = flow / given.parallel_paths / (width * height) * diameter / fluid.viscosity
         used = forced.duct(reynolds, fluid.prandtl, height / width)
         film = used.value * fluid.conductivity / diameter * given.scale
@@ -93,9 +109,16 @@ class OuterCooling:
         sides = 2 * height * fin_efficiency(film, self.conductivity, land, height) if land else 0.0
         h, rate = film * (width + sides) / (width + land), fluid.capacity * flow
         wall, area = float(book.means[self.outer][0]), float(book.terms.sizes[self.outer][0])
-        rise = book.convect(self.outer, h, stream_mean(inlet, wall, h * area, rate), "jacket") / rate
+        rise = (
+            book.convect(self.outer, h, stream_mean(inlet, wall, h * area, rate), "jacket") / rate
+        )
         book.check("jacket", used)
-        book.report["cooling"] = {"h_w_m2k": h, "reynolds": reynolds, "coolant_rise_k": rise, "outlet_c": inlet + rise}
+        book.report["cooling"] = {
+            "h_w_m2k": h,
+            "reynolds": reynolds,
+            "coolant_rise_k": rise,
+            "outlet_c": inlet + rise,
+        }
         if rise > 6:
             book.warnings["jacket rise"] = (
                 f"the coolant warms by {rise:.0f} K and its mean is used: near the outlet the "
@@ -134,7 +157,9 @@ class BoreCooling:
             h *= 1 + (_FINNED_BORE - 1) * share
         h = h if given.h_w_m2k is None else given.h_w_m2k
         rate, area = entering.capacity * flow, float(book.terms.sizes[self.index][0])
-        watts = book.convect(self.index, h, stream_mean(self.inlet, wall, h * area, rate), "rotor_air")
+        watts = book.convect(
+            self.index, h, stream_mean(self.inlet, wall, h * area, rate), "rotor_air"
+        )
         book.report["rotor_cooling"] = {
             "h_w_m2k": h,
             "axial_reynolds": axial,

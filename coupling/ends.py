@@ -17,7 +17,11 @@ class EndCavity:
 
     def __init__(self, case: Case, section: Section, terms: Terms) -> None:
         assert case.end_cavity
-        self.given, self.air, self.ambient = case.end_cavity, fluids.air(case.air), case.operation.ambient_c
+        self.given, self.air, self.ambient = (
+            case.end_cavity,
+            fluids.air(case.air),
+            case.operation.ambient_c,
+        )
         self.index = terms.find(CAVITY_SURFACES)
         self.names = [terms.names[i] for i in self.index]
         stirred = self.given.air_speed_ratio * section.rotor_radius

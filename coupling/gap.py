@@ -27,7 +27,9 @@ class GapPath:
         self.areas = terms.sizes[self.index]
         if case.gap.method == "conjugate" and not self.present.all():
             missing = np.array(PATCHES)[~self.present][0]
-            raise CaseError(f"gap.method: conjugate needs every wall, and the mesh has no {missing}")
+            raise CaseError(
+                f"gap.method: conjugate needs every wall, and the mesh has no {missing}"
+            )
 
     def __call__(self, book: Book) -> None:
         patches = book.means[self.index]
@@ -45,7 +47,9 @@ class GapPath:
         if book.detailed:
             self._report(book, found, h, air, torque, walls)
 
-    def _mixed(self, book: Book, patches: Array, walls: Array) -> tuple[Coefficients, Array, float, float]:
+    def _mixed(
+        self, book: Book, patches: Array, walls: Array
+    ) -> tuple[Coefficients, Array, float, float]:
         """Coefficients to one well-mixed volume of air."""
         segments, speed, method = self.segments, book.load.speed, self.given.method
         last: dict[str, Any] = {}
@@ -66,7 +70,9 @@ class GapPath:
         if self.given.air == "ambient":
             coefficients(self.ambient)
             return last["found"], last["h"], self.ambient, last["torque"]
-        h, air, windage = mixed_air(coefficients, patches, self.areas, lambda _: last["torque"] * speed)
+        h, air, windage = mixed_air(
+            coefficients, patches, self.areas, lambda _: last["torque"] * speed
+        )
         if self.given.axial_speed_m_s:
             # Without the stream the air would be at `air`; the stream approaches that.
             section, blown = self.section, self.given.axial_speed_m_s
@@ -79,7 +85,9 @@ class GapPath:
             book.give(self.index, windage * self.areas / self.areas.sum())
         return last["found"], last["h"], air, last["torque"]
 
-    def _resolved(self, book: Book, patches: Array, walls: Array) -> tuple[Coefficients, Array, float, float]:
+    def _resolved(
+        self, book: Book, patches: Array, walls: Array
+    ) -> tuple[Coefficients, Array, float, float]:
         """The air's conductance matrix, and buoyancy through a well-mixed volume beside it."""
         assert self.flows
         segments, speed, held = self.segments, book.load.speed, self.given.air == "ambient"
@@ -99,8 +107,12 @@ class GapPath:
         matrix = flow.conductance * conductivity * self.section.length
         matrix += np.diag(extra) - np.outer(extra, extra) / max(extra.sum(), 1e-300)
         before, h = last[0].h * self.given.scale, segments.adjusted(last[0].h)
-        matrix = rescaled(matrix * self.given.scale, *(each[self.segment] * self.areas for each in (before, h)))
-        book.give(self.index, torque * speed * flow.windage_shares - matrix @ patches, h[self.segment])
+        matrix = rescaled(
+            matrix * self.given.scale, *(each[self.segment] * self.areas for each in (before, h))
+        )
+        book.give(
+            self.index, torque * speed * flow.windage_shares - matrix @ patches, h[self.segment]
+        )
         return last[0], h, air, torque
 
     def _flow(self, speed: float, air: float) -> tuple[WallFigures, float]:
@@ -109,7 +121,9 @@ class GapPath:
         flow = self.flows.at(speed, fluid.viscosity)
         return flow, flow.torque * fluid.density * self.section.length
 
-    def _report(self, book: Book, found: Coefficients, h: Array, air: float, torque: float, walls: Array) -> None:
+    def _report(
+        self, book: Book, found: Coefficients, h: Array, air: float, torque: float, walls: Array
+    ) -> None:
         segments, speed, method = self.segments, book.load.speed, self.given.method
         fluid, taylor = segments.air(air), segments.taylor(speed, air)
         taken = (book.coefficient * book.means - book.drive)[self.index] * self.areas
@@ -120,7 +134,9 @@ class GapPath:
         if self.flows:
             figures = self._flow(speed, air)[0]
             shear = segments.mean(figures.shear) * fluid.density
-            flow["resolved_conductance_w_k"] = figures.rotor_to_stator * fluid.conductivity * self.section.length
+            flow["resolved_conductance_w_k"] = (
+                figures.rotor_to_stator * fluid.conductivity * self.section.length
+            )
             if method == "conjugate":
                 flow["gap_conductance_w_k"] = flow["resolved_conductance_w_k"] * self.given.scale
             self._check_flow(book, fluid.viscosity, taylor)
@@ -132,7 +148,8 @@ class GapPath:
                 "h_w_m2k": h[i],
                 "analytic_h_w_m2k": textbook[i],
                 "regime": found.regime(i),
-                "correlation": found.correlations[i] + ("" if h[i] == found.h[i] else "; changed by the case"),
+                "correlation": found.correlations[i]
+                + ("" if h[i] == found.h[i] else "; changed by the case"),
                 "speed_m_s": found.speed[i],
                 "shear_pa": shear[i],
                 "reynolds": found.reynolds[i],
@@ -172,7 +189,9 @@ class GapRadiation:
     """Grey radiation between the rotor and the walls that see it (thesis I.28)."""
 
     def __init__(self, case: Case, section: Section, terms: Terms) -> None:
-        seen = [p for p in np.array(PATCHES)[~PATCH_ON_ROTOR] if p.startswith(("stator", "coil_face"))]
+        seen = [
+            p for p in np.array(PATCHES)[~PATCH_ON_ROTOR] if p.startswith(("stator", "coil_face"))
+        ]
         self.sides = terms.find(np.array(PATCHES)[PATCH_ON_ROTOR]), terms.find(seen)
         self.weights = [terms.sizes[side] / terms.sizes[side].sum() for side in self.sides]
         rotor, stator = case.emissivity.rotor, max(case.emissivity.stator, 1e-12)

@@ -51,16 +51,31 @@ class Network:
 def check_way_out(case: Case, section: Section) -> None:
     """Refuse a case whose rotor or stator could never reach a steady temperature."""
     gap, cooling, cavity, solid = case.gap, case.cooling, case.end_cavity, case.solve.dimension == 3
-    h = Segments(case, section).adjusted(np.full(len(SEGMENTS), gap.h_w_m2k if gap.method == "fixed" else 1.0))
+    h = Segments(case, section).adjusted(
+        np.full(len(SEGMENTS), gap.h_w_m2k if gap.method == "fixed" else 1.0)
+    )
     wetted = {"rotor": h[SEGMENT_ON_ROTOR].any(), "stator": h[~SEGMENT_ON_ROTOR].any()}
     stirred = solid and cavity and cavity.scale and (cavity.method != "fixed" or cavity.h_w_m2k)
-    cooled = cooling.kind != "none" and (cooling.scale and (cooling.kind != "fixed" or cooling.h_w_m2k))
+    cooled = cooling.kind != "none" and (
+        cooling.scale and (cooling.kind != "fixed" or cooling.h_w_m2k)
+    )
     radiating = cooling.kind in ("natural", "blown") and case.emissivity.outer
-    ends = solid and cooling.kind != "none" and (cooling.kind != "fixed" or cooling.end_h_w_m2k * cooling.scale)
-    caps, held = case.housing and case.housing.end_cap_mm, solid and cavity and cavity.air == "ambient"
+    ends = (
+        solid
+        and cooling.kind != "none"
+        and (cooling.kind != "fixed" or cooling.end_h_w_m2k * cooling.scale)
+    )
+    caps, held = (
+        case.housing and case.housing.end_cap_mm,
+        solid and cavity and cavity.air == "ambient",
+    )
     out = {
-        "stator": cooled or radiating or (ends and caps) or (held and cavity and cavity.winding_h_w_m2k),
-        "rotor": (case.rotor_cooling and case.rotor_cooling.h_w_m2k != 0) or (ends and (caps or case.shaft)),
+        "stator": cooled
+        or radiating
+        or (ends and caps)
+        or (held and cavity and cavity.winding_h_w_m2k),
+        "rotor": (case.rotor_cooling and case.rotor_cooling.h_w_m2k != 0)
+        or (ends and (caps or case.shaft)),
     }
     for body in out:
         vented = wetted[body] and (gap.air == "ambient" or gap.axial_speed_m_s)

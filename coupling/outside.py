@@ -25,8 +25,12 @@ class Finning:
 
     def on_base(self, diameter: float, channel_h: float, tip_h: float) -> float:
         """The coefficient on the bare cylinder that takes the same heat."""
-        efficiency = natural.fin_efficiency(channel_h, self.conductivity, self.thickness, self.height)
-        covered, flanks = (self.count * each / (np.pi * diameter) for each in (self.thickness, 2 * self.height))
+        efficiency = natural.fin_efficiency(
+            channel_h, self.conductivity, self.thickness, self.height
+        )
+        covered, flanks = (
+            self.count * each / (np.pi * diameter) for each in (self.thickness, 2 * self.height)
+        )
         return channel_h * (1 - covered + efficiency * flanks) + tip_h * efficiency * covered
 
 
@@ -81,7 +85,9 @@ class OpenAir:
         fluid, grashof = self._film(), self._grashof(diameter)
         reynolds = angular_speed * diameter**2 / (2 * fluid.viscosity)
         still = natural.horizontal_cylinder(grashof, fluid.prandtl)
-        used = max(still, forced.rotating_shaft(reynolds, grashof, fluid.prandtl), key=lambda n: n.value)
+        used = max(
+            still, forced.rotating_shaft(reynolds, grashof, fluid.prandtl), key=lambda n: n.value
+        )
         return Exposed(used.value * fluid.conductivity / diameter, self._radiation(), (used,))
 
     def _film(self) -> fluids.Properties:

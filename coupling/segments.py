@@ -53,7 +53,9 @@ class Segments:
         walls[SEGMENTS.index("coil_side")] *= 2
         self.lengths = self.areas / walls / section.length
         # The share of the time for which a tip faces one of the other side's.
-        self.facing = TIPS * np.where(SEGMENT_ON_ROTOR, *map(section.tip_share, ("stator", "rotor")))
+        self.facing = TIPS * np.where(
+            SEGMENT_ON_ROTOR, *map(section.tip_share, ("stator", "rotor"))
+        )
 
     def total(self, by_patch: Array) -> Array:
         """Sums by segment."""
@@ -82,7 +84,9 @@ class Segments:
     def fixed(self) -> Coefficients:
         """The coefficient that the case gives."""
         count = len(SEGMENTS)
-        return Coefficients(np.full(count, self.given.h_w_m2k), ["given"] * count, ["fixed"] * count)
+        return Coefficients(
+            np.full(count, self.given.h_w_m2k), ["given"] * count, ["fixed"] * count
+        )
 
     def analytic(self, speed: float, walls: Array, air: float) -> Coefficients:
         """One coefficient for every wall, from the Taylor number and any axial flow."""
@@ -92,7 +96,10 @@ class Segments:
         h /= 2 if self.given.convention == "thesis" else 1
         local, length = speed * section.rotor_radius / 2, 2 * section.gap
         if self.given.axial_speed_m_s:
-            local, diameter = np.hypot(local, self.given.axial_speed_m_s), np.sqrt(8 / 3) * section.gap
+            local, diameter = (
+                np.hypot(local, self.given.axial_speed_m_s),
+                np.sqrt(8 / 3) * section.gap,
+            )
             reynolds = local * diameter / fluid.viscosity
             axial = annulus.axial_gap(reynolds, fluid.prandtl, diameter / section.length)
             if axial.value * fluid.conductivity / diameter > h:
@@ -118,7 +125,10 @@ class Segments:
         fluid = self.air(film)
         reynolds = local * self.lengths / fluid.viscosity
         grashof = fluids.grashof(fluid, film, walls - air, self.lengths)
-        forced, natural = flat_plate(reynolds, fluid.prandtl), vertical_plate(grashof, fluid.prandtl)
+        forced, natural = (
+            flat_plate(reynolds, fluid.prandtl),
+            vertical_plate(grashof, fluid.prandtl),
+        )
         plate = mixed(forced.value, natural.value) * fluid.conductivity / self.lengths
         narrow, used = self._between_tips(speed, film[TIPS].mean())
         h = plate + self.facing * np.maximum(narrow - plate, 0)
@@ -153,7 +163,9 @@ class Segments:
         name = "resolved heat transport"
         return Coefficients(
             h=h,
-            correlations=[f"{name} and {natural.correlation}" if up else name for up in h > 1.01 * forced],
+            correlations=[
+                f"{name} and {natural.correlation}" if up else name for up in h > 1.01 * forced
+            ],
             speed=local,
             reynolds=local * self.lengths / fluid.viscosity,
             grashof=grashof,
@@ -164,8 +176,12 @@ class Segments:
     def smooth_torque(self, speed: float, air: float) -> float:
         """The windage torque of a smooth rotor."""
         fluid, radius, gap = self.air(air), self.section.rotor_radius, self.section.gap
-        moment = annulus.smooth_windage(max(speed * radius * gap / fluid.viscosity, 1e-9), gap / radius)
-        return float(moment * np.pi / 2 * fluid.density * speed**2 * radius**4 * self.section.length)
+        moment = annulus.smooth_windage(
+            max(speed * radius * gap / fluid.viscosity, 1e-9), gap / radius
+        )
+        return float(
+            moment * np.pi / 2 * fluid.density * speed**2 * radius**4 * self.section.length
+        )
 
     def _between_tips(self, speed: float, film: float) -> tuple[float, Nusselt]:
         """From wall to air: twice the wall-to-wall coefficient Nu k / 2e."""

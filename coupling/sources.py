@@ -22,7 +22,9 @@ class Sources:
             for name in (f"{body}_yoke", f"{body}_poles"):
                 self.places[name] = terms.find([name]) if name in terms.names else self.places[body]
         seats = terms.find(["bearing_shaft", "bearing_seat"])
-        self.friction = next(each for each in (seats, terms.of_part("shaft"), self.places["rotor"]) if len(each))
+        self.friction = next(
+            each for each in (seats, terms.of_part("shaft"), self.places["rotor"]) if len(each)
+        )
 
     def __call__(self, book: Book) -> None:
         load, sizes, reference = book.load, book.terms.sizes, self.losses.copper_at

@@ -23,7 +23,9 @@ def cylinder(inner_h=25.0, seed=0):
     width, capacity = faces[1] - faces[0], 7850 * 460 * np.diff(faces**2) / 2
 
     def warming(_, rise):
-        outward = np.concatenate([[-inner_h * rise[0]], -43 * np.diff(rise) / width, [12 * rise[-1] - 2745]])
+        outward = np.concatenate(
+            [[-inner_h * rise[0]], -43 * np.diff(rise) / width, [12 * rise[-1] - 2745]]
+        )
         return -np.diff(faces * outward) / capacity
 
     time = np.arange(0.0, 2401, 5)
@@ -37,7 +39,8 @@ def machine(case, truth=TRUTH, seed=0):
     history = gapheat.run(case, overrides=truth | {"solve.max_step_s": 10.0}).history
     time, rng = np.arange(0.0, history["time_s"][-1] + 1, 10), np.random.default_rng(seed)
     return {"time_s": time} | {
-        name.removeprefix("probe_"): PchipInterpolator(history["time_s"], values)(time) + rng.normal(0, 0.1, len(time))
+        name.removeprefix("probe_"): PchipInterpolator(history["time_s"], values)(time)
+        + rng.normal(0, 0.1, len(time))
         for name, values in history.items()
         if name.startswith("probe_")
     }
@@ -46,7 +49,9 @@ def machine(case, truth=TRUTH, seed=0):
 def write(path, columns):
     """Save a log, saying that it is synthetic."""
     header = "# synthetic data\n" + ",".join(columns)
-    np.savetxt(path, np.column_stack(list(columns.values())), "%.2f", ",", header=header, comments="")
+    np.savetxt(
+        path, np.column_stack(list(columns.values())), "%.2f", ",", header=header, comments=""
+    )
 
 
 if __name__ == "__main__":

@@ -33,7 +33,10 @@ BASE = {
     "gap.segments": {name: {"h_w_m2k": h} for name, h in COEFFICIENTS.items()},
     "cooling": {"kind": "fixed", "h_w_m2k": 10.0},
 }
-ISOTROPIC = {"materials.winding.conductivity_w_mk": 395.0, "materials.lamination.axial_conductivity_w_mk": 84.0}
+ISOTROPIC = {
+    "materials.winding.conductivity_w_mk": 395.0,
+    "materials.lamination.axial_conductivity_w_mk": 84.0,
+}
 # One coefficient stands for the thesis's 28.47 on level faces and 21.2 on upright ones.
 COOLED = {"method": "fixed", "air": "ambient", "h_w_m2k": 0.0, "winding_h_w_m2k": 24.8}
 STEPS = {
@@ -54,4 +57,6 @@ if __name__ == "__main__":
     for step in STEPS:
         found = solve(step)["temperatures_c"]
         if MPI.COMM_WORLD.rank == 0:
-            print(f"{step:24} winding {found['winding']['mean']:.0f} C, at most {found['winding']['max']:.0f} C")
+            print(
+                f"{step:24} winding {found['winding']['mean']:.0f} C, at most {found['winding']['max']:.0f} C"
+            )

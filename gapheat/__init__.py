@@ -67,7 +67,9 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'gapheat' has no attribute {name!r}")
-    home = next((home for home, names in _HOMES.items() if name in names), f"gapheat.studies.{name}")
+    home = next(
+        (home for home, names in _HOMES.items() if name in names), f"gapheat.studies.{name}"
+    )
     module = import_module(home)
     return module if name == "correlations" else getattr(module, name)
 

@@ -5,7 +5,11 @@ from importlib.resources import files
 
 from gapheat import __version__
 
-EXAMPLES = sorted(each.name[:-5] for each in files("gapheat").joinpath("cases").iterdir() if each.name.endswith(".toml"))
+EXAMPLES = sorted(
+    each.name[:-5]
+    for each in files("gapheat").joinpath("cases").iterdir()
+    if each.name.endswith(".toml")
+)
 
 
 def parser() -> ArgumentParser:
@@ -19,13 +23,18 @@ def parser() -> ArgumentParser:
     root.add_argument("--version", action="version", version=f"gapheat {__version__}")
     commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, purpose: str, source: str | None = "CASE", about: str = "a case file") -> ArgumentParser:
+    def command(
+        name: str, purpose: str, source: str | None = "CASE", about: str = "a case file"
+    ) -> ArgumentParser:
         sub = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
         if source:
             sub.add_argument("source", metavar=source, help=about)
         sub.add_argument("-o", "--output", metavar="DIR", help="folder for the results")
         sub.add_argument(
-            "--set", action="append", default=[], metavar="table.key=VALUE",
+            "--set",
+            action="append",
+            default=[],
+            metavar="table.key=VALUE",
             help="change a key; VALUE is TOML, and a bare word is a string",
         )
         sub.add_argument("--no-cache", action="store_true", help="recompute the flow")
@@ -44,32 +53,53 @@ def parser() -> ArgumentParser:
     sub = command("rate", "find the continuous copper loss at a temperature limit")
     limit = sub.add_mutually_exclusive_group()
     limit.add_argument("--limit-c", type=float, metavar="T", help="the winding's hot spot")
-    limit.add_argument("--class", dest="insulation_class", type=str.upper, choices=list("BFH"), help="default: the case's")
-    sub.add_argument("--speeds-rpm", default="", metavar="LIST", help="also at these: 0,1000 or 0:6000:4")
-    sub.add_argument("--overloads", default="1.5,2,3", metavar="LIST", help="currents over the rated one")
+    limit.add_argument(
+        "--class",
+        dest="insulation_class",
+        type=str.upper,
+        choices=list("BFH"),
+        help="default: the case's",
+    )
+    sub.add_argument(
+        "--speeds-rpm", default="", metavar="LIST", help="also at these: 0,1000 or 0:6000:4"
+    )
+    sub.add_argument(
+        "--overloads", default="1.5,2,3", metavar="LIST", help="currents over the rated one"
+    )
 
     sub = command("sweep", "solve a case over lists or ranges of keys")
     sub.add_argument(
-        "--vary", action="append", required=True, metavar="table.key=LIST",
+        "--vary",
+        action="append",
+        required=True,
+        metavar="table.key=LIST",
         help="a,b,c or FIRST:LAST:COUNT; several give every combination",
     )
     sub.add_argument("--ranks-per-point", type=int, default=1, metavar="N", help="default: 1")
 
     sub = command("reduce", "build a small state-space model")
     sub.add_argument("--max-speed-rpm", type=float, metavar="N", help="default: the case's highest")
-    sub.add_argument("--step-s", type=float, default=2.0, metavar="S", help="the model's time step (2)")
+    sub.add_argument(
+        "--step-s", type=float, default=2.0, metavar="S", help="the model's time step (2)"
+    )
     sub.add_argument("--states", type=int, default=30, metavar="N", help="default: 30")
 
-    sub = command("identify", "find a cylinder's inner h from its heating curve", "RIG", "a rig file")
+    sub = command(
+        "identify", "find a cylinder's inner h from its heating curve", "RIG", "a rig file"
+    )
     sub.add_argument("log", metavar="LOG.csv", help="time_s and temperature_c")
 
     sub = command("calibrate", "fit case keys to thermocouple logs")
     sub.add_argument("log", metavar="LOG.csv", help="time_s, and a column NAME_c for each probe")
-    sub.add_argument("--fit", action="append", required=True, metavar="table.key", help="a key to fit")
+    sub.add_argument(
+        "--fit", action="append", required=True, metavar="table.key", help="a key to fit"
+    )
 
     command("balance", "close the heat balance of measured surfaces", "TEST", "a test file")
 
-    sub = command("import", "make a case from a Motor-CAD file or a DXF outline", "FILE", ".mot or .dxf")
+    sub = command(
+        "import", "make a case from a Motor-CAD file or a DXF outline", "FILE", ".mot or .dxf"
+    )
     sub.add_argument("--base", metavar="CASE", help="the case that gives what a DXF lacks")
     sub.add_argument("--unit", choices=["m", "cm", "mm", "in"], help="of a DXF; default: its own")
     sub.add_argument("--force", action="store_true", help="replace an existing case.toml")

@@ -21,7 +21,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     from mpi4py import MPI
 
     first = MPI.COMM_WORLD.rank == 0
-    with redirect_stdout(sys.stdout if first else StringIO()), redirect_stderr(sys.stderr if first else StringIO()):
+    with (
+        redirect_stdout(sys.stdout if first else StringIO()),
+        redirect_stderr(sys.stderr if first else StringIO()),
+    ):
         options = parser().parse_args(arguments)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
@@ -48,7 +51,9 @@ def _dispatch(options: Namespace, first: bool) -> int:
     overrides = {name: parse_value(value) for name, value in map(parse_setting, options.set)}
     if options.command in ("init", "check"):
         if options.command == "init":
-            lines = starting.init(options.source, options.output, options.example, overrides, options.force)
+            lines = starting.init(
+                options.source, options.output, options.example, overrides, options.force
+            )
         else:
             lines = starting.check(options.source, options.output or _folder(options), overrides)
         if first:
@@ -60,7 +65,9 @@ def _dispatch(options: Namespace, first: bool) -> int:
         result = _call(options, folder, solving)
     if first:
         terminal.show(result, folder)
-    return int(options.command == "sweep" and all(point["error"] for point in result.summary["points"]))
+    return int(
+        options.command == "sweep" and all(point["error"] for point in result.summary["points"])
+    )
 
 
 def _folder(options: Namespace) -> str:
@@ -74,15 +81,27 @@ def _call(options: Namespace, folder: str, solving: dict[str, Any]) -> Any:
     match options.command:
         case "rate":
             return gapheat.rate(
-                source, folder, limit_c=options.limit_c, insulation_class=options.insulation_class,
-                speeds_rpm=parse_list(options.speeds_rpm), overloads=parse_list(options.overloads), **solving,
+                source,
+                folder,
+                limit_c=options.limit_c,
+                insulation_class=options.insulation_class,
+                speeds_rpm=parse_list(options.speeds_rpm),
+                overloads=parse_list(options.overloads),
+                **solving,
             )
         case "sweep":
             vary = {name: parse_list(values) for name, values in map(parse_setting, options.vary)}
-            return gapheat.sweep(source, vary, folder, ranks_per_point=options.ranks_per_point, **solving)
+            return gapheat.sweep(
+                source, vary, folder, ranks_per_point=options.ranks_per_point, **solving
+            )
         case "reduce":
             return gapheat.reduce(
-                source, folder, max_speed_rpm=options.max_speed_rpm, step_s=options.step_s, states=options.states, **solving
+                source,
+                folder,
+                max_speed_rpm=options.max_speed_rpm,
+                step_s=options.step_s,
+                states=options.states,
+                **solving,
             )
         case "calibrate":
             keys = [key.strip() for each in options.fit for key in each.split(",")]
@@ -93,6 +112,11 @@ def _call(options: Namespace, folder: str, solving: dict[str, Any]) -> Any:
             return gapheat.balance(source, folder, overrides=overrides)
         case "import":
             return gapheat.import_machine(
-                source, folder, base=options.base, unit=options.unit, overrides=overrides, force=options.force
+                source,
+                folder,
+                base=options.base,
+                unit=options.unit,
+                overrides=overrides,
+                force=options.force,
             )
     return getattr(gapheat, options.command)(source, folder, **solving)

@@ -54,7 +54,9 @@ def _flow(job: Job, case: Case, section: Section, problem: GapProblem) -> GapFlo
         with _alone(job, path.with_suffix(".lock")):
             found = on_root(job.comm, lambda: _read(path)) if job.use_cache else None
             if found:
-                job.progress("air flow", 1.0, f"{problem.angular_speed / RPM:g} rpm, from the cache")
+                job.progress(
+                    "air flow", 1.0, f"{problem.angular_speed / RPM:g} rpm, from the cache"
+                )
             else:
                 with job.checkpoints(name, case.solve.checkpoint_s) as store:
                     solved = found = _solve(job, section, problem, size, store)
@@ -118,9 +120,13 @@ def y_plus(flow: GapFlow, section: Section) -> dict[str, float]:
 def describe(table: FlowTable, case: Case, section: Section) -> tuple[dict[str, Any], list[str]]:
     """Figures on the quality of the flows, and warnings about them."""
     flows, fastest, warnings = table.flows, table.fastest, []
-    mach = fastest.angular_speed * section.rotor_radius / fluids.sound_speed(case.operation.ambient_c)
+    mach = (
+        fastest.angular_speed * section.rotor_radius / fluids.sound_speed(case.operation.ambient_c)
+    )
     if mach > MAX_MACH:
-        warnings.append(f"the tips move at Mach {mach:.2f}; above {MAX_MACH} the air is not incompressible")
+        warnings.append(
+            f"the tips move at Mach {mach:.2f}; above {MAX_MACH} the air is not incompressible"
+        )
     for flow in flows:
         at, worst = f"at {flow.angular_speed / RPM:.6g} rpm", max(y_plus(flow, section).values())
         if worst > MAX_Y_PLUS:

@@ -75,7 +75,9 @@ class _FileCheckpoints(Checkpoints):
 
 
 @contextmanager
-def working(comm: Comm | None, progress: Progress | None = None, cache: bool = True) -> Iterator[Job]:
+def working(
+    comm: Comm | None, progress: Progress | None = None, cache: bool = True
+) -> Iterator[Job]:
     """A job on `comm` (default: all ranks), in which an error on one rank ends them all."""
     comm = MPI.COMM_WORLD if comm is None else comm
     # The matrices are small or distributed: BLAS threads would only fight the ranks for cores.

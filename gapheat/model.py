@@ -1,7 +1,6 @@
 """A case's thermal model: mesh, conduction and heat paths, put together and reused."""
 
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
@@ -12,12 +11,10 @@ from gapheat.cases import Study, mesh_name
 from gapheat.flows import describe, flow_table
 from gapheat.job import Job
 from machine.arrays import Array
-from machine.cache import digest
 from machine.duty import Cycle
 from machine.losses import Load
 from machine.materials import contact_conductances, solids
 from machine.ranks import on_root
-from machine.schema import Case
 from machine.section import MM
 from meshes.machine import build_solid_mesh
 from meshes.solid import part_of
@@ -40,7 +37,9 @@ class Model:
         self.readings = Readings(self.space, probes)
         sizes = dict(zip(self.conduction.names, self.conduction.sizes, strict=True))
         solid = self.space.solid
-        self.terms = Terms(*({n: sizes[n] for n in each} for each in (solid.regions, solid.surfaces)))
+        self.terms = Terms(
+            *({n: sizes[n] for n in each} for each in (solid.regions, solid.surfaces))
+        )
         self.flows: FlowTable | None = None
         if case.gap.method in ("cfd", "conjugate"):
             speeds = study.schedule.cycle.speeds() if speeds is None else speeds
@@ -80,7 +79,9 @@ class Model:
         """The steady state under a load."""
         # Somewhat warm, since natural convection has no slope at no temperature difference.
         start = self.uniform(max(load.coolant, self.case.operation.ambient_c) + 30)
-        return self.solver.steady(partial(self.network.loads, load), start if guess is None else guess)
+        return self.solver.steady(
+            partial(self.network.loads, load), start if guess is None else guess
+        )
 
     def stepper(self, cycle: Cycle) -> Stepper:
         """A time stepper under a cycle."""

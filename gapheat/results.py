@@ -114,7 +114,9 @@ def load_result(place: Place) -> Result:
     try:
         with h5py.File(path, "r") as file:
             if file.attrs["format"] > FORMAT:
-                raise CaseError(f"{path}: has format {file.attrs['format']}; it needs a newer gapheat")
+                raise CaseError(
+                    f"{path}: has format {file.attrs['format']}; it needs a newer gapheat"
+                )
             case = validate(Case, tomllib.loads(file["case"][()].decode()))
             result = Result(json.loads(file["summary"][()]), case)
             if "history" in file:
@@ -122,9 +124,13 @@ def load_result(place: Place) -> Result:
                 result.history = dict(zip(names, file["history/values"][()].T, strict=True))
             if "field" in file:
                 found = {name: item[()] for name, item in file["field"].items()}
-                result.field = Field(**{k: json.loads(v) if isinstance(v, bytes) else v for k, v in found.items()})
+                result.field = Field(
+                    **{k: json.loads(v) if isinstance(v, bytes) else v for k, v in found.items()}
+                )
             if "flow" in file:
-                result.flow = GapFlow.from_arrays({k: np.asarray(v[()]) for k, v in file["flow"].items()})
+                result.flow = GapFlow.from_arrays(
+                    {k: np.asarray(v[()]) for k, v in file["flow"].items()}
+                )
     except (OSError, KeyError, RuntimeError) as error:
         raise CaseError(f"{path}: is not a whole gapheat result: {error}") from None
     return result

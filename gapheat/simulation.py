@@ -8,7 +8,6 @@ from typing import Self
 import numpy as np
 
 from coupling.book import Book
-from gapheat import __version__
 from gapheat.model import Model
 from machine.arrays import Array
 from machine.cache import digest
@@ -29,7 +28,9 @@ class Record:
     columns: list[str] = field(default_factory=list)
     rows: list[list[float]] = field(default_factory=list)
     warnings: dict[str, str] = field(default_factory=dict)
-    energy: dict[str, float] = field(default_factory=lambda: {"generated": 0.0, "removed": 0.0, "stored": 0.0})
+    energy: dict[str, float] = field(
+        default_factory=lambda: {"generated": 0.0, "removed": 0.0, "stored": 0.0}
+    )
     hot_spot: dict[str, float | str] = field(default_factory=dict)
     frame_times: list[float] = field(default_factory=list)
     frames: list[Array] = field(default_factory=list)
@@ -42,13 +43,23 @@ class Record:
 
     def arrays(self) -> dict[str, Array]:
         """The record for a checkpoint."""
-        plain = {name: value for name, value in vars(self).items() if name not in ("rows", "frames")}
-        return {"plain": np.array(json.dumps(plain)), "rows": np.array(self.rows), "frames": np.array(self.frames)}
+        plain = {
+            name: value for name, value in vars(self).items() if name not in ("rows", "frames")
+        }
+        return {
+            "plain": np.array(json.dumps(plain)),
+            "rows": np.array(self.rows),
+            "frames": np.array(self.frames),
+        }
 
     @classmethod
     def restored(cls, saved: dict[str, Array]) -> Self:
         """The reverse of `arrays`."""
-        return cls(rows=saved["rows"].tolist(), frames=list(saved["frames"]), **json.loads(str(saved["plain"])))
+        return cls(
+            rows=saved["rows"].tolist(),
+            frames=list(saved["frames"]),
+            **json.loads(str(saved["plain"])),
+        )
 
 
 @dataclass(frozen=True)
@@ -101,7 +112,10 @@ class Transient:
             _note(model, record, 0.0, state, model.book(self.cycle.at(0.0), state), keep_field=True)
         for step in self.stepper.march(temperature, record.rows[-1][0], self.stops, self.longest):
             book = self._account(step)
-            done, cycle = step.end / self.duration, f", cycle {record.cycles}" if record.cycles else ""
+            done, cycle = (
+                step.end / self.duration,
+                f", cycle {record.cycles}" if record.cycles else "",
+            )
             wanted = done > len(record.frames) / FRAMES - 1e-9 or done > 1 - 1e-9
             _note(model, record, step.end, step.states[2], book, keep_field=wanted)
             model.job.progress("temperatures", done, f"{step.end:.5g} s{cycle}")
@@ -116,7 +130,9 @@ class Transient:
         was left over is added to that load, which shows where the slow drift is heading.
         """
         model, solver = self.model, self.model.solver
-        edges = np.append(0, self.stops) if len(self.stops) <= 16 else np.linspace(0, self.duration, 17)
+        edges = (
+            np.append(0, self.stops) if len(self.stops) <= 16 else np.linspace(0, self.duration, 17)
+        )
         loads = [self.cycle.at(time) for time in (edges[1:] + edges[:-1]) / 2]
 
         def mean_loads(means: Array) -> tuple[Array, Array]:
@@ -124,7 +140,9 @@ class Transient:
             coefficient, drive = np.average(each, axis=0, weights=np.diff(edges))
             return coefficient, drive
 
-        start = mean = solver.steady(mean_loads, model.uniform(model.case.coolant_c + 30)).temperature
+        start = mean = solver.steady(
+            mean_loads, model.uniform(model.case.coolant_c + 30)
+        ).temperature
         self.record.cycles = max(self.record.cycles, 1)
         while True:
             outcome = self.once(start)
@@ -140,11 +158,16 @@ class Transient:
                     "from its periodic state"
                 )
                 return outcome
-            start, self.record = outcome.state.temperature + ahead, Record(cycles=self.record.cycles + 1)
+            start, self.record = (
+                outcome.state.temperature + ahead,
+                Record(cycles=self.record.cycles + 1),
+            )
 
     def _account(self, step: Step) -> Book:
         model, energy = self.model, self.record.energy
-        for stage, (weight, time, state) in enumerate(zip(WEIGHTS, step.times, step.states, strict=True)):
+        for stage, (weight, time, state) in enumerate(
+            zip(WEIGHTS, step.times, step.states, strict=True)
+        ):
             book = model.network.book(self.cycle.at(time), state.means, detailed=stage == 2)
             energy["generated"] += weight * step.length * sum(book.losses.values())
             energy["removed"] += weight * step.length * sum(book.removed.values())
@@ -154,16 +177,25 @@ class Transient:
 
     def _checkpoint(self, step: Step) -> dict[str, Array]:
         whole = self.model.space.gather(step.states[2].temperature)
-        return self.record.arrays() | {"field": whole, "next_length": np.array(self.stepper.next_length)}
+        return self.record.arrays() | {
+            "field": whole,
+            "next_length": np.array(self.stepper.next_length),
+        }
 
 
-def _note(model: Model, record: Record, time: float, state: State, book: Book, keep_field: bool) -> None:
+def _note(
+    model: Model, record: Record, time: float, state: State, book: Book, keep_field: bool
+) -> None:
     row = {"time_s": time} | model.read(state)
     hottest = max(model.groups, key=lambda name: row[f"{name}_max_c"])
     if not record.hot_spot or row[f"{hottest}_max_c"] > float(record.hot_spot["temperature_c"]):
         local = model.space.local(state.temperature)
         place = model.readings.place(local, int(model.readings.maxima(local).argmax())) * 1e3
-        record.hot_spot = {"temperature_c": row[f"{hottest}_max_c"], "region": hottest, "time_s": time}
+        record.hot_spot = {
+            "temperature_c": row[f"{hottest}_max_c"],
+            "region": hottest,
+            "time_s": time,
+        }
         record.hot_spot |= dict(zip(("x_mm", "y_mm", "z_mm"), [*place.tolist(), 0.0], strict=False))
     row |= {
         "air_c": book.report["gap_air_c"],

@@ -22,10 +22,16 @@ def example(name: str) -> str:
     return files("gapheat").joinpath("cases", name).read_text("utf-8")
 
 
-def init(file: str | None, output: str | None, name: str, overrides: Overrides, force: bool) -> list[str]:
+def init(
+    file: str | None, output: str | None, name: str, overrides: Overrides, force: bool
+) -> list[str]:
     """Write an example, and the data file that it may name. Returns lines to print."""
     path = Path(output or "", file or ("" if (output or "").endswith(".toml") else "case.toml"))
-    path = path / "case.toml" if path.suffix != ".toml" and (path.is_dir() or not path.suffix) else path
+    path = (
+        path / "case.toml"
+        if path.suffix != ".toml" and (path.is_dir() or not path.suffix)
+        else path
+    )
     texts = {path: example(f"{name}.toml")}
     if overrides:
         texts[path] = tomli_w.dumps(merged(tomllib.loads(texts[path]), overrides))
@@ -55,7 +61,9 @@ def check(source: str, output: str, overrides: Overrides) -> list[str]:
 
         model = build_model(job, prepare(job.comm, case, {"gap.method": "analytic"}))
         picture = Path(output) / "section.png"
-        on_root(job.comm, lambda: _write(picture, named_section(section, case.operation.speed_rpm < 0)))
+        on_root(
+            job.comm, lambda: _write(picture, named_section(section, case.operation.speed_rpm < 0))
+        )
     copper = load.copper * study.losses.phase_shares().sum()
     return [
         f"{source} is valid: a {section.stator_poles}/{section.rotor_poles} machine with a gap of "

@@ -24,7 +24,10 @@ TYPICAL_RISE_K = 80.0
 
 def inputs_of(load: Load) -> Array:
     """A load as the reduced model's `INPUTS`."""
-    iron = [sum(w for name, w in load.iron.items() if name.startswith(body)) for body in ("stator", "rotor")]
+    iron = [
+        sum(w for name, w in load.iron.items() if name.startswith(body))
+        for body in ("stator", "rotor")
+    ]
     return np.array([load.speed / RPM, load.copper, *iron, load.coolant])
 
 
@@ -64,8 +67,14 @@ def build(model: Model, top_speed: float, step: float, size: int) -> ReducedMode
     for speed in speeds[[0, SPEEDS // 2, -1]]:
         terms, drives = _linearised(model, speed, shape(base + TYPICAL_RISE_K))
         # The last row moves the surroundings and the coolant together, with the windage.
-        rest = drives[4] + drives[3] * case.coolant_c - (terms.coefficient - terms.coupling.sum(1)) * case.coolant_c
-        systems.append((terms, np.vstack([drives[:4] * np.append(typical[1:4], 15)[:, None], rest])))
+        rest = (
+            drives[4]
+            + drives[3] * case.coolant_c
+            - (terms.coefficient - terms.coupling.sum(1)) * case.coolant_c
+        )
+        systems.append(
+            (terms, np.vstack([drives[:4] * np.append(typical[1:4], 15)[:, None], rest]))
+        )
     model.job.progress("reduced model", 0.1, "finding its modes")
     basis = krylov_basis(model.solver.linear, systems, feedback * typical[1], size)
     modes = project(model.conduction, basis)
@@ -73,15 +82,22 @@ def build(model: Model, top_speed: float, step: float, size: int) -> ReducedMode
     levels = base + np.linspace(0, LEVEL_SPAN_K, LEVELS)
     table = []
     for index, speed in enumerate(speeds):
-        table.append([_step(modes, *_linearised(model, speed, shape(t)), feedback, step) for t in levels])
-        model.job.progress("reduced model", 0.5 + 0.5 * (index + 1) / SPEEDS, f"{speed / RPM:.0f} rpm")
+        table.append(
+            [_step(modes, *_linearised(model, speed, shape(t)), feedback, step) for t in levels]
+        )
+        model.job.progress(
+            "reduced model", 0.5 + 0.5 * (index + 1) / SPEEDS, f"{speed / RPM:.0f} rpm"
+        )
 
     local = np.column_stack([space.local(mode) for mode in basis.T])
     outputs = {
         f"{name}_mean_c": modes.sizes[index] @ modes.means[index] / modes.sizes[index].sum()
         for name, index in model.groups.items()
     }
-    outputs |= {f"probe_{p.name}_c": row for p, row in zip(case.probes, model.readings.at_probes(local), strict=True)}
+    outputs |= {
+        f"probe_{p.name}_c": row
+        for p, row in zip(case.probes, model.readings.at_probes(local), strict=True)
+    }
     arrays: dict[str, Any] = {
         "format": FORMAT,
         "step_s": step,
@@ -95,7 +111,9 @@ def build(model: Model, top_speed: float, step: float, size: int) -> ReducedMode
         "output_names": list(outputs),
         "outputs": np.array(list(outputs.values())),
     }
-    return ReducedModel(arrays | {"hot_points": _hot_points(model, ReducedModel(arrays), local, top_speed)})
+    return ReducedModel(
+        arrays | {"hot_points": _hot_points(model, ReducedModel(arrays), local, top_speed)}
+    )
 
 
 def _typical_inputs(model: Model) -> Array:
@@ -132,7 +150,9 @@ def _linearised(model: Model, speed: float, means: Array) -> tuple[Linearised, A
 
     rows = [_copper(model)[0]]
     for body in ("stator", "rotor"):
-        mine = {name: watts for name, watts in nominal.iron.items() if name.startswith(body) and watts}
+        mine = {
+            name: watts for name, watts in nominal.iron.items() if name.startswith(body) and watts
+        }
         unit = {name: watts / sum(mine.values()) for name, watts in mine.items()} or {body: 1.0}
         rows.append(change(replace(idle, iron=unit)))
     rows.append(change(replace(idle, coolant=idle.coolant + 0.1)) / 0.1)
@@ -143,7 +163,9 @@ def _warm_shape(model: Model, typical: Array, speed: float) -> Any:
     """The terms' means in a machine that has been warming for a while, by the winding's mean."""
     case, conduction = model.case, model.conduction
     cold = np.full(len(conduction.sizes), case.operation.ambient_c)
-    terms, drives = _linearised(model, speed, cold + 30 * (conduction.capacities == 0) * np.linspace(0, 1, len(cold)))
+    terms, drives = _linearised(
+        model, speed, cold + 30 * (conduction.capacities == 0) * np.linspace(0, 1, len(cold))
+    )
 
     def response(drive: Array) -> Array:
         heat = conduction.terms(0.0, 0 * cold, drive)
@@ -155,7 +177,9 @@ def _warm_shape(model: Model, typical: Array, speed: float) -> Any:
     return lambda level: cold + rise * (level - model.terms.mean(cold, winding))
 
 
-def _step(modes: Projected, terms: Linearised, drives: Array, feedback: Array, step: float) -> Array:
+def _step(
+    modes: Projected, terms: Linearised, drives: Array, feedback: Array, step: float
+) -> Array:
     """The exact step for constant inputs."""
     size = len(modes.stiffness)
     joined = np.block([[-modes.operator(terms), np.eye(size)], [np.zeros((size, 2 * size))]])

@@ -30,7 +30,9 @@ def insulation(case: Case, history: dict[str, Array]) -> dict[str, Any]:
     }
 
 
-def gap_figures(study: Study, book: Book, table: FlowTable | None) -> tuple[dict[str, Any], list[str]]:
+def gap_figures(
+    study: Study, book: Book, table: FlowTable | None
+) -> tuple[dict[str, Any], list[str]]:
     """The `segments` and `flow` entries, and the warnings about the flow."""
     segments, flow = book.report["segments"], book.report["flow"]
     if table is None:
@@ -65,7 +67,11 @@ def thermal_warnings(summary: dict[str, Any], book: Book) -> list[str]:
 def assumptions(case: Case) -> list[str]:
     """What the model of this case leaves out."""
     flat, method = case.solve.dimension == 2, case.gap.method
-    unused = [f"[{name}]" for name in ("end_winding", "end_cavity", "bearings", "shaft") if getattr(case, name)]
+    unused = [
+        f"[{name}]"
+        for name in ("end_winding", "end_cavity", "bearings", "shaft")
+        if getattr(case, name)
+    ]
     copper = case.losses.copper
     follows = copper.follows_temperature if copper else case.losses.copper_at_c is not None
     applying = {
@@ -80,9 +86,12 @@ def assumptions(case: Case) -> list[str]:
         ),
         "The copper loss does not follow the temperature.": not follows,
         "The gap's coefficient is given, and no windage is added.": method == "fixed",
-        "The gap's air is one well-mixed volume.": method != "conjugate" and case.gap.air == "enclosed",
-        "The flow is 2D: it has no Taylor vortices and no end effects.": method in ("cfd", "conjugate"),
-        "Buoyancy comes from a correlation, not from the flow solver.": method in ("cfd", "conjugate"),
+        "The gap's air is one well-mixed volume.": method != "conjugate"
+        and case.gap.air == "enclosed",
+        "The flow is 2D: it has no Taylor vortices and no end effects.": method
+        in ("cfd", "conjugate"),
+        "Buoyancy comes from a correlation, not from the flow solver.": method
+        in ("cfd", "conjugate"),
         "No heat radiates across the gap.": not case.emissivity.rotor,
         "The rotor turns the way of operation.speed_rpm, whatever the signs in the duty file.": (
             case.duty.kind == "file"

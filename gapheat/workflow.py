@@ -124,8 +124,14 @@ def _summarise(model: "Model", outcome: "Outcome") -> dict[str, Any]:
     case, book, record, schedule = model.case, outcome.book, outcome.record, model.study.schedule
     history = record.history
     last = {name: values[-1] for name, values in history.items()}
-    temperatures = {n: {"mean": last[f"{n}_mean_c"], "max": last[f"{n}_max_c"]} for n in model.groups}
-    heat = {"generated": last["generated_w"], "removed": last["removed_w"], "stored": outcome.storing}
+    temperatures = {
+        n: {"mean": last[f"{n}_mean_c"], "max": last[f"{n}_max_c"]} for n in model.groups
+    }
+    heat = {
+        "generated": last["generated_w"],
+        "removed": last["removed_w"],
+        "stored": outcome.storing,
+    }
     totals = [heat] if schedule.duration is None else [heat, record.energy]
     entries, _ = figures.gap_figures(model.study, book, model.flows)
     summary = new_summary("run", case.title) | {
@@ -141,15 +147,22 @@ def _summarise(model: "Model", outcome: "Outcome") -> dict[str, Any]:
         "removed_w": book.removed,
         # Imbalances below a milliwatt are round-off, however little heat flows.
         "heat_balance_error": max(
-            abs(each["generated"] - each["removed"] - each["stored"]) / max(1, *map(abs, each.values()))
+            abs(each["generated"] - each["removed"] - each["stored"])
+            / max(1, *map(abs, each.values()))
             for each in totals
         ),
         "unknowns": model.space.size,
     }
     if schedule.duration is not None:
-        summary |= {"energy_j": record.energy, "steps": len(record.rows) - 1, "cycles": record.cycles or None}
+        summary |= {
+            "energy_j": record.energy,
+            "steps": len(record.rows) - 1,
+            "cycles": record.cycles or None,
+        }
     summary |= {name: value for name, value in book.report.items() if name != "gap_air_c"} | entries
-    warnings = figures.thermal_warnings(summary, book) + model.warnings() + list(record.warnings.values())
+    warnings = (
+        figures.thermal_warnings(summary, book) + model.warnings() + list(record.warnings.values())
+    )
     return summary | {"warnings": warnings, "assumptions": figures.assumptions(case)}
 
 
@@ -160,4 +173,7 @@ def _textbook(job: Job, study: Study) -> dict[str, Any] | None:
         found = model.read(model.steady(study.losses.nominal()))
     except SolveError:
         return None
-    return {name: {"mean": found[f"{name}_mean_c"], "max": found[f"{name}_max_c"]} for name in model.groups}
+    return {
+        name: {"mean": found[f"{name}_mean_c"], "max": found[f"{name}_max_c"]}
+        for name in model.groups
+    }

@@ -40,16 +40,24 @@ class Cycle:
         share = 0.0
         if self.linear and after > row:
             share = (time - self.times[row]) / (self.times[after] - self.times[row])
-        now = {name: float(v[row] + share * (v[after] - v[row])) for name, v in self.columns.items()}
+        now = {
+            name: float(v[row] + share * (v[after] - v[row])) for name, v in self.columns.items()
+        }
         load = self.losses.nominal(now.get("speed"))
         copper = now["current"] ** 2 if "current" in now else now.get("copper", load.copper)
         unfed = now.get("on") == 0 or (copper == 0 and self.losses.iron and self.losses.copper > 0)
         iron = {} if unfed else load.iron
         for body in ("stator", "rotor"):
             if body in now:  # shared among the body's regions as the case shares it
-                mine = {name: watts for name, watts in iron.items() if name.startswith(body) and watts}
-                scaled = {name: now[body] * watts / sum(mine.values()) for name, watts in mine.items()}
-                iron = {k: v for k, v in iron.items() if k not in mine} | (scaled or {body: now[body]})
+                mine = {
+                    name: watts for name, watts in iron.items() if name.startswith(body) and watts
+                }
+                scaled = {
+                    name: now[body] * watts / sum(mine.values()) for name, watts in mine.items()
+                }
+                iron = {k: v for k, v in iron.items() if k not in mine} | (
+                    scaled or {body: now[body]}
+                )
         return replace(load, copper=copper, iron=iron, coolant=now.get("coolant", load.coolant))
 
     def stops(self, duration: float) -> Array:
@@ -65,7 +73,9 @@ class Cycle:
             changes = steps[:, 1:].any(1)
         marks = np.append(self.times[1:][changes], self.period)
         cycles = np.ceil(duration / self.period)
-        limits.check(cycles * len(marks), limits.TIME_STEPS, "load changes", "shorten solve.duration_s")
+        limits.check(
+            cycles * len(marks), limits.TIME_STEPS, "load changes", "shorten solve.duration_s"
+        )
         times = np.sort((np.arange(cycles)[:, None] * self.period + marks).ravel())
         times = times[np.diff(times, prepend=0) > 1e-12 * duration]
         return np.append(times[times < duration * (1 - 1e-12)], duration)
@@ -98,7 +108,9 @@ def build_schedule(losses: Losses) -> Schedule:
     if duty.kind == "S1":
         return Schedule(constant(losses), duration)
     if duty.kind == "file":
-        cycle = read_cycle(losses, Path(duty.file or ""), duty.interpolation == "linear", duty.period_s)
+        cycle = read_cycle(
+            losses, Path(duty.file or ""), duty.interpolation == "linear", duty.period_s
+        )
     else:
         assert duty.on_s
         load, on = losses.nominal(), np.array([1.0, 0.0])
@@ -108,7 +120,9 @@ def build_schedule(losses: Losses) -> Schedule:
     if duty.periodic and duration:
         raise CaseError("duty.periodic: give it or solve.duration_s, not both")
     periodic = duty.kind == "S3" and not duration if duty.periodic is None else duty.periodic
-    schedule = Schedule(cycle, duration or (duty.on_s if duty.kind == "S2" else cycle.period), periodic)
+    schedule = Schedule(
+        cycle, duration or (duty.on_s if duty.kind == "S2" else cycle.period), periodic
+    )
     cycle.stops(schedule.duration or 0)  # refuses too many, before anything is solved
     return schedule
 
@@ -132,7 +146,9 @@ def read_cycle(losses: Losses, path: Path, linear: bool, period: float | None = 
     if "coolant_c" in values:
         table.refuse(np.abs(values["coolant_c"] - 100) > 300, "coolant_c is not within -200 to 400")
         columns["coolant"] = values["coolant_c"]
-    return Cycle(losses, times, columns | _current(losses, table), period or float(times[-1]), linear)
+    return Cycle(
+        losses, times, columns | _current(losses, table), period or float(times[-1]), linear
+    )
 
 
 def _current(losses: Losses, table: Columns) -> dict[str, Array]:

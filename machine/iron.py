@@ -89,7 +89,9 @@ class IronLoss:
         stator_area = poles * (yoke_radius - section.bore_radius) * stator_width
         rotor_area = section.rotor_poles * (section.rotor_radius - root) * rotor_width
         self.parts = (
-            part(yoke, 1, outer - yoke_radius, np.pi * (outer**2 - yoke_radius**2), on * phases / 4),
+            part(
+                yoke, 1, outer - yoke_radius, np.pi * (outer**2 - yoke_radius**2), on * phases / 4
+            ),
             part(flux, 1, stator_width, stator_area, on),
             part(passing, turn, rotor_width, rotor_area, on * poles * turn),
             part(yoke, 1, root - shaft, np.pi * (root**2 - shaft**2), on * phases / 4),
@@ -114,7 +116,9 @@ class IronLoss:
                 sizes = (ranges / 2) ** given.steinmetz_flux_exponent
                 # The frequency is that of the main loop; minor loops add their share at it.
                 main = rates[part.ranges > 0.75 * part.ranges.max(initial=0)].sum()
-                per_loop = (given.steinmetz_w_kg or 0) * main ** (given.steinmetz_frequency_exponent - 1)
+                per_loop = (given.steinmetz_w_kg or 0) * main ** (
+                    given.steinmetz_frequency_exponent - 1
+                )
                 result.append(self.density * part.volume * per_loop * (sizes @ rates))
                 continue
             hysteresis = (given.hysteresis_linear + given.hysteresis_quadratic * ranges) * ranges

@@ -11,7 +11,9 @@ from machine.schema import Case
 from machine.section import MM, Section
 
 RPM = np.pi / 30
-COPPER_ZERO_C = -234.5  # where copper's resistance, linear in temperature, would vanish (IEC 60034-1)
+COPPER_ZERO_C = (
+    -234.5
+)  # where copper's resistance, linear in temperature, would vanish (IEC 60034-1)
 CLASS_LIMITS_C = {"B": 130.0, "F": 155.0, "H": 180.0}
 HALVING_K = 10.0  # Montsinger's rule: insulation lasts half as long for each such rise
 
@@ -36,7 +38,9 @@ class Losses:
         self.copper, self.copper_at = given.copper_w or 0.0, given.copper_at_c
         if given.copper:
             self.copper = self.joule(given.copper.peak_ampere_turns)
-            self.copper_at = given.copper.resistivity_at_c if given.copper.follows_temperature else None
+            self.copper_at = (
+                given.copper.resistivity_at_c if given.copper.follows_temperature else None
+            )
 
     def joule(self, ampere_turns: float) -> float:
         """The loss at the reference temperature for a phase's peak ampere-turns (thesis II.4)."""
@@ -72,7 +76,12 @@ class Losses:
         """The friction of both bearings; `bearings_w` is taken in proportion to the speed."""
         given, nominal = self.case.losses, abs(self.case.operation.speed_rpm) * RPM
         if given.bearings:
-            return given.bearings.coefficient * given.bearings.load_n * self.section.shaft_radius * speed
+            return (
+                given.bearings.coefficient
+                * given.bearings.load_n
+                * self.section.shaft_radius
+                * speed
+            )
         return (given.bearings_w or 0.0) * (speed / nominal if nominal else 1)
 
     def nominal(self, speed: float | None = None) -> Load:

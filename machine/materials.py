@@ -118,7 +118,9 @@ def _winding(case: Case) -> Solid:
         needed = ["conductivity_w_mk", "density_kg_m3", "specific_heat_j_kgk"]
         for name in needed + ["axial_conductivity_w_mk"] * (case.solve.dimension == 3):
             if getattr(given, name) is None:
-                raise CaseError(f"materials.winding.{name}: missing; give it or winding.fill_factor")
+                raise CaseError(
+                    f"materials.winding.{name}: missing; give it or winding.fill_factor"
+                )
         return _given(wire, given)
     across = across_wires(fill, wire.conductivity, resin.conductivity)
     if given.model == "thesis":

@@ -256,7 +256,10 @@ def _fit_coil(case: Case, stator: HalfPole) -> tuple[dict[str, Array], tuple[Arr
     halves = []
     for a, b in ((start, corner), (corner, under[-1])):
         halves += [np.array([a, (a + b) / 2]), np.array([(a + b) / 2, b])]
-    return dict(zip(STATOR_WALLS, [stator[0], slot.bare, *halves, free], strict=True)), (covered, under)
+    return dict(zip(STATOR_WALLS, [stator[0], slot.bare, *halves, free], strict=True)), (
+        covered,
+        under,
+    )
 
 
 def _check_radii(case: Case, section: Section) -> None:

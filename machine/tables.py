@@ -67,7 +67,9 @@ def read_columns(
     if rows and not any(re.fullmatch(r"[-+\d.,eE' ]*\d", cell) for cell in rows[0][1]):
         line, units = rows.pop(0)
         units += [""] * len(names)
-        names = [_with_unit(f"{path}, line {line}", *pair) for pair in zip(names, units, strict=False)]
+        names = [
+            _with_unit(f"{path}, line {line}", *pair) for pair in zip(names, units, strict=False)
+        ]
     names = [_recognised(name, known) for name in names]
     if len(rows) < 2:
         raise CaseError(f"{path}: needs at least two rows of numbers under its header")
@@ -129,17 +131,25 @@ def _recognised(name: str, known: Collection[str]) -> str:
     return name
 
 
-def _numbers(path: Path, cells: dict[str, list[str]], lines: Array, delimiter: str) -> dict[str, Array]:
+def _numbers(
+    path: Path, cells: dict[str, list[str]], lines: Array, delimiter: str
+) -> dict[str, Array]:
     """Parse every cell with the one decimal mark that the file uses."""
     tidy = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
     cells = {name: [cell.translate(tidy) for cell in column] for name, column in cells.items()}
     marked = {cell for column in cells.values() for cell in column if "," in cell or "." in cell}
     # "1,234" could be either; "1,5" or "1.234,5" settles it for the whole file.
     unsure = {cell for cell in marked if re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", cell)}
-    lasts = {max(".,", key=cell.rfind): None for cell in marked - unsure if cell.count(max(".,", key=cell.rfind)) == 1}
+    lasts = {
+        max(".,", key=cell.rfind): None
+        for cell in marked - unsure
+        if cell.count(max(".,", key=cell.rfind)) == 1
+    }
     decimal = "," if list(lasts) == [","] else "."
     doubtful = {cell for cell in unsure if "," in cell or delimiter == ";"} if not lasts else set()
-    grouping = re.compile(_GROUPED.format(mark=r"[ '.]" if decimal == "," else "[ ',]") + rf"(\{decimal}\d*)?")
+    grouping = re.compile(
+        _GROUPED.format(mark=r"[ '.]" if decimal == "," else "[ ',]") + rf"(\{decimal}\d*)?"
+    )
     result = {}
     for name, column in cells.items():
         result[name] = values = np.empty(len(column))

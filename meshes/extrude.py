@@ -85,7 +85,9 @@ def extrude(case: Case, section: Section, plan: Plan) -> SolidMesh:
         for part in map(part_of, names)
     }
     turning = np.zeros(len(nodes), bool)
-    turning[tets[np.isin(np.array([part_of(n) for n in names])[regions], ("rotor", "shaft"))]] = True
+    turning[tets[np.isin(np.array([part_of(n) for n in names])[regions], ("rotor", "shaft"))]] = (
+        True
+    )
     return SolidMesh(
         points=nodes,
         cells=tets,
@@ -180,7 +182,10 @@ def _surfaces(
         ("shaft_inner", shaft & (middle < ends.cavity)),
         ("bearing_shaft", shaft & (middle > ends.cavity)),
         ("shaft_outer", shaft & (middle > ends.housing)),
-        ("shaft_outer" if ends.shaft > ends.stack else "rotor_end", (part == "shaft") & at(ends.shaft)),
+        (
+            "shaft_outer" if ends.shaft > ends.stack else "rotor_end",
+            (part == "shaft") & at(ends.shaft),
+        ),
         ("stator_end", (part == "stator") & at(ends.stack)),
         ("rotor_end", (part == "rotor") & at(ends.stack)),
         ("end_winding", (part == "winding") & (middle > ends.stack - SAME_POINT)),

@@ -38,9 +38,15 @@ def assemble_rows(comm: Comm, form: Any) -> sparse.csr_array:
     matrix = dolfinx.fem.assemble_matrix(compile_form(comm, form))
     matrix.scatter_reverse()
     owned, columns = matrix.index_map(0).size_local, matrix.index_map(1)
-    number = columns.local_to_global(np.arange(columns.size_local + columns.num_ghosts, dtype=np.int32))
+    number = columns.local_to_global(
+        np.arange(columns.size_local + columns.num_ghosts, dtype=np.int32)
+    )
     starts = np.array(matrix.indptr[: owned + 1], np.int32)
-    entries = (np.array(matrix.data[: starts[-1]]), number.astype(np.int32)[matrix.indices[: starts[-1]]], starts)
+    entries = (
+        np.array(matrix.data[: starts[-1]]),
+        number.astype(np.int32)[matrix.indices[: starts[-1]]],
+        starts,
+    )
     return sparse.csr_array(entries, shape=(owned, columns.size_global))
 
 

@@ -100,7 +100,9 @@ def _load(case: Case) -> tuple[Array, _Groups, _Groups]:
                         f"group {label!r} must be mapped in mesh.groups to one of {', '.join(known)}"
                     )
             if dim == top and len(simplices) and not labels:
-                raise CaseError(f"{len(simplices)} cells (entity {entity}) are in no physical group")
+                raise CaseError(
+                    f"{len(simplices)} cells (entity {entity}) are in no physical group"
+                )
         tags, xyz, _ = model.mesh.getNodes()
     order = np.argsort(tags)
     for each in (*found[top].values(), *found[top - 1].values()):
@@ -143,7 +145,9 @@ def _checked(case: Case, section: Section, points: Array, cells: Array, part: Ar
         raise CaseError("the rotor lies outside the stator; only inner rotors are supported")
     outer = float(pl.radius(stator).max())
     if not 0.9 < outer / section.outer_radius < 1.5:
-        ratios = {u: outer * m / METRES[case.mesh.unit] / section.outer_radius for u, m in METRES.items()}
+        ratios = {
+            u: outer * m / METRES[case.mesh.unit] / section.outer_radius for u, m in METRES.items()
+        }
         unit = [u for u, ratio in ratios.items() if 0.9 < ratio < 1.5]
         raise CaseError(
             f'with mesh.unit = "{case.mesh.unit}" its stator is {2 * outer / MM:.6g} mm across, '
@@ -196,14 +200,17 @@ def _name_surfaces(
     name = np.full(len(facets), "adiabatic", dtype=object)
     in_stack = np.ones(len(facets), bool)
     if points.shape[1] == 3:
-        in_stack = np.abs(points[facets, 2]).min(1) < 0.999 * np.abs(
-            points[facets[part == "stator"], 2]
-        ).max()
+        in_stack = (
+            np.abs(points[facets, 2]).min(1)
+            < 0.999 * np.abs(points[facets[part == "stator"], 2]).max()
+        )
         for each, label in zip(("winding", "stator", "rotor"), CAVITY_SURFACES, strict=False):
             name[~in_stack & (part == each)] = label
     walls = in_stack & np.isin(part, ("winding", "stator", "rotor"))
     name[walls & (r.max(1) < (section.yoke_radius + section.outer_radius) / 2)] = "gap"
-    name[(name == "gap") & (r.max(1) < (section.shaft_radius + section.root_radius) / 2)] = "adiabatic"
+    name[(name == "gap") & (r.max(1) < (section.shaft_radius + section.root_radius) / 2)] = (
+        "adiabatic"
+    )
     name[r.min(1) > 0.995 * r.max()] = "outer"
     labels = row_labels(facets, *(np.sort(each, axis=1) for each in given.values()))
     for label, found in zip(given, labels[1:], strict=True):
@@ -212,7 +219,7 @@ def _name_surfaces(
     for body in ("rotor", "stator"):
         mine = np.isin(name, (*SEGMENTS, "gap")) & ((part == "rotor") == (body == "rotor"))
         if not mine.any():
-            raise CaseError(f"the {body} has no walls toward the air; map air cells to \"air\"")
+            raise CaseError(f'the {body} has no walls toward the air; map air cells to "air"')
         name[mine] = _nearest_patches(case, section, body, middle[mine, :2], name[mine])
     return {label: facets[name == label] for label in dict.fromkeys(name) if label != "adiabatic"}
 

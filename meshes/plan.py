@@ -57,7 +57,9 @@ def build_plan(case: Case, section: Section) -> Plan:
         def spacing(points: Array) -> Array:
             graded = coil_size + 0.4 * pl.distance_to(points, outline)
             # Straight edges stand for arcs: keep the angle that each one spans small.
-            round_enough = 0.09 * np.sqrt(size) * np.maximum(pl.radius(points), section.shaft_radius)
+            round_enough = (
+                0.09 * np.sqrt(size) * np.maximum(pl.radius(points), section.shaft_radius)
+            )
             return np.asarray(np.minimum(np.minimum(graded, iron_size), round_enough))
 
         return pl.resample(line, spacing)

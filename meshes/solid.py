@@ -66,7 +66,9 @@ def open_contacts(mesh: SolidMesh, names: Collection[str]) -> SolidMesh:
     labels = row_labels(old[facets], *(np.sort(each, 1) for each in mesh.surfaces.values()))
     position = np.zeros(labels[0].max() + 1, int)
     position[labels[0]] = np.arange(len(facets))
-    surfaces = {n: facets[position[found]] for n, found in zip(mesh.surfaces, labels[1:], strict=True)}
+    surfaces = {
+        n: facets[position[found]] for n, found in zip(mesh.surfaces, labels[1:], strict=True)
+    }
     contacts = {}
     for name in names:
         sides = [np.flatnonzero(part[owner] == PARTS.index(each)) for each in CONTACTS[name]]
@@ -78,7 +80,12 @@ def open_contacts(mesh: SolidMesh, names: Collection[str]) -> SolidMesh:
         image = np.searchsorted(keys, keys - old + mesh.image[old])
         image[mesh.image[old] < 0] = -1
     return replace(
-        mesh, points=mesh.points[old], cells=cells, surfaces=surfaces, contacts=contacts, image=image
+        mesh,
+        points=mesh.points[old],
+        cells=cells,
+        surfaces=surfaces,
+        contacts=contacts,
+        image=image,
     )
 
 

@@ -8,14 +8,22 @@ import numpy as np
 def pole_corners(poles, tip, base, arc_deg):
     """For each pole in turn: foot, corner, corner, foot, counter-clockwise, as complex numbers."""
     half = tip * np.sin(np.radians(arc_deg / 2))
-    foot, corner = complex(np.sqrt(base**2 - half**2), half), complex(np.sqrt(tip**2 - half**2), half)
-    return np.outer(np.exp(2j * np.pi * np.arange(poles) / poles), [foot.conjugate(), corner.conjugate(), corner, foot]).ravel()
+    foot, corner = (
+        complex(np.sqrt(base**2 - half**2), half),
+        complex(np.sqrt(tip**2 - half**2), half),
+    )
+    return np.outer(
+        np.exp(2j * np.pi * np.arange(poles) / poles),
+        [foot.conjugate(), corner.conjugate(), corner, foot],
+    ).ravel()
 
 
 ROTOR, STATOR = pole_corners(4, 65, 42, 35.1), pole_corners(6, 65.8, 104.5, 30)
 
 
-def write_dxf(path, style="lines", scale=1.0, units=4, rotor=ROTOR, stator=STATOR, layers=("0", "0")):
+def write_dxf(
+    path, style="lines", scale=1.0, units=4, rotor=ROTOR, stator=STATOR, layers=("0", "0")
+):
     document = ezdxf.new(units=units)
     space, centre = document.modelspace(), complex(300, -40) * scale
 
@@ -27,15 +35,25 @@ def write_dxf(path, style="lines", scale=1.0, units=4, rotor=ROTOR, stator=STATO
         pieces = list(zip(points, np.roll(points, -1), strict=True))
         if style == "polyline":
             bulges = [np.tan(np.angle(b / a) / 4) * (i % 2) for i, (a, b) in enumerate(pieces)]
-            space.add_lwpolyline([(*xy(p), bulge) for p, bulge in zip(points, bulges, strict=True)], "xyb", close=True, dxfattribs=on)
+            space.add_lwpolyline(
+                [(*xy(p), bulge) for p, bulge in zip(points, bulges, strict=True)],
+                "xyb",
+                close=True,
+                dxfattribs=on,
+            )
             continue
         for index, (a, b) in enumerate(pieces):
             if index % 2 == 0:
                 space.add_line(xy(b), xy(a), dxfattribs=on)
             elif style == "spline":
-                space.add_spline([xy(a * np.exp(1j * t)) for t in np.linspace(0, np.angle(b / a), 30)], dxfattribs=on)
+                space.add_spline(
+                    [xy(a * np.exp(1j * t)) for t in np.linspace(0, np.angle(b / a), 30)],
+                    dxfattribs=on,
+                )
             else:
-                space.add_arc(xy(0), abs(a), np.angle(a, deg=True), np.angle(b, deg=True), dxfattribs=on)
+                space.add_arc(
+                    xy(0), abs(a), np.angle(a, deg=True), np.angle(b, deg=True), dxfattribs=on
+                )
     for radius in (21, 125):
         space.add_circle(xy(0), radius * scale)
     space.add_line(xy(-140 * scale), xy(140 * scale))  # a centre line
@@ -61,14 +79,25 @@ def write_msh(path, fault=None, dimension=2):
 
     wr, ws, face = ROTOR[2].imag, STATOR[2].imag, STATOR[2].real + 3.8
     rotor = occ.fuse(occ.intersect(bars(4, 30, -wr, 2 * wr, 0.35), disk(65))[0], disk(42))[0]
-    stator = occ.fuse(occ.cut(bars(6, 50, -ws, 2 * ws), disk(65.8))[0], occ.cut(disk(125), disk(104.5))[0])[0]
-    coils = occ.intersect(bars(6, face, ws, 19.6986) + bars(6, face, -ws - 19.6986, 19.6986), disk(104.5))[0]
-    parts = {"Rotor iron": occ.cut(rotor, disk(21))[0], "stator": stator, "Coils": coils, "shaft": disk(21)}
+    stator = occ.fuse(
+        occ.cut(bars(6, 50, -ws, 2 * ws), disk(65.8))[0], occ.cut(disk(125), disk(104.5))[0]
+    )[0]
+    coils = occ.intersect(
+        bars(6, face, ws, 19.6986) + bars(6, face, -ws - 19.6986, 19.6986), disk(104.5)
+    )[0]
+    parts = {
+        "Rotor iron": occ.cut(rotor, disk(21))[0],
+        "stator": stator,
+        "Coils": coils,
+        "shaft": disk(21),
+    }
     pieces = occ.fragment(sum(parts.values(), []), [])[1]
     if dimension == 3:
         faces = sum(pieces, [])
         layers = [] if fault == "unstructured" else [3]
-        solids = dict(zip(faces, [e for e in occ.extrude(faces, 0, 0, 150, layers) if e[0] == 3], strict=True))
+        solids = dict(
+            zip(faces, [e for e in occ.extrude(faces, 0, 0, 150, layers) if e[0] == 3], strict=True)
+        )
         pieces = [[solids[face] for face in piece] for piece in pieces]
     pieces = iter(pieces)
     occ.synchronize()

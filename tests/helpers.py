@@ -38,7 +38,9 @@ def environment(**extra):
 
 def python(*arguments, ranks=1, timeout=400, **extra):
     command = [*launcher(ranks), *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=timeout, env=environment(**extra))
+    return subprocess.run(
+        command, capture_output=True, text=True, timeout=timeout, env=environment(**extra)
+    )
 
 
 def cli(*arguments, status=0, **options):
@@ -54,7 +56,11 @@ def read(folder):
 
 def temperatures(found):
     """Every region's mean and maximum, flat."""
-    return {f"{name} {kind}": value for name, each in found["temperatures_c"].items() for kind, value in each.items()}
+    return {
+        f"{name} {kind}": value
+        for name, each in found["temperatures_c"].items()
+        for kind, value in each.items()
+    }
 
 
 def warns(found, words):
@@ -63,5 +69,7 @@ def warns(found, words):
 
 def assert_balanced(found):
     heat = found["heat_w"]
-    assert abs(heat["generated"] - heat["removed"] - heat["stored"]) < 1e-3 * max(map(abs, heat.values()))
+    assert abs(heat["generated"] - heat["removed"] - heat["stored"]) < 1e-3 * max(
+        map(abs, heat.values())
+    )
     assert found["heat_balance_error"] < 1e-3

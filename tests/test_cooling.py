@@ -9,7 +9,9 @@ from tests.helpers import ROOT, assert_balanced, summary, temperatures, warns
 from validation.assaad import closure_errors, resistances
 
 LIGHT = {"losses": {"copper_w": 60.0, "stator_iron_w": 30.0, "rotor_iron_w": 10.0}}
-FINNED = {"housing": {"thickness_mm": 5.0, "fins": {"count": 50, "height_mm": 25.0, "thickness_mm": 3.0}}}
+FINNED = {
+    "housing": {"thickness_mm": 5.0, "fins": {"count": 50, "height_mm": 25.0, "thickness_mm": 3.0}}
+}
 JACKET = {"kind": "jacket", "flow_l_min": 1.0, "channel_width_mm": 10.0, "channel_height_mm": 3.0}
 HOLLOW = {"bore_diameter_mm": 30.0, "flow_m3_h": 40.0}
 NATURAL = {"cooling": {"kind": "natural"}}
@@ -35,7 +37,9 @@ def test_heat_balances(change, duration):
     assert_balanced(summary(LIGHT, change, {"solve.duration_s": duration}))
 
 
-@pytest.mark.parametrize("change", [{}, NATURAL | LIGHT, {"end_cavity.air": "ambient", "solve.duration_s": 60.0}])
+@pytest.mark.parametrize(
+    "change", [{}, NATURAL | LIGHT, {"end_cavity.air": "ambient", "solve.duration_s": 60.0}]
+)
 def test_heat_balances_in_3d(change):
     found = summary(change, name="machine-3d")
     assert_balanced(found)
@@ -49,7 +53,9 @@ def test_a_plain_housing_against_a_hand_calculation():
     grashof = 9.81 * (wall - 25) / ((wall + 25) / 2 + 273.15) * 0.26**3 / air.viscosity**2
     h = Nu_horizontal_cylinder_Churchill_Chu(air.prandtl, grashof) * air.conductivity / 0.26
     assert found["removed_w"]["natural"] == approx(h * area * (wall - 25), rel=0.003)
-    assert found["removed_w"]["radiation"] == approx(0.8 * 5.670374e-8 * area * ((wall + 273.15) ** 4 - 298.15**4), rel=0.003)
+    assert found["removed_w"]["radiation"] == approx(
+        0.8 * 5.670374e-8 * area * ((wall + 273.15) ** 4 - 298.15**4), rel=0.003
+    )
     low, high = found["hot_spot"]["natural_convection_band_c"]
     assert low < high < hot(found)
     assert hot(summary(LIGHT, NATURAL, FINNED)) < hot(found) - 5
@@ -69,8 +75,16 @@ def test_a_hollow_rotor_and_its_fins_cool_the_rotor():
 
 
 def test_radiation_alone_carries_the_rotor_s_heat():
-    found = summary({"gap.h_w_m2k": 0.0, "emissivity": {"rotor": 1.0, "stator": 1.0}, "losses": {"rotor_iron_w": 50.0}})
-    rotor, stator = (found["temperatures_c"][part]["mean"] + 273.15 for part in ("rotor", "winding"))
+    found = summary(
+        {
+            "gap.h_w_m2k": 0.0,
+            "emissivity": {"rotor": 1.0, "stator": 1.0},
+            "losses": {"rotor_iron_w": 50.0},
+        }
+    )
+    rotor, stator = (
+        found["temperatures_c"][part]["mean"] + 273.15 for part in ("rotor", "winding")
+    )
     assert 5.670374e-8 * np.pi * 0.13 * 0.15 * (rotor**4 - stator**4) == approx(50, rel=0.05)
 
 
@@ -105,7 +119,9 @@ def test_balance_of_a_bench_test():
     assert found["surfaces"]["fixed cover, radial"]["h_w_m2k"] == approx(5.0, rel=0.05)
     assert found["surfaces"]["fixed cover, axial"]["h_w_m2k"] == approx(5.4, rel=0.05)
     assert found["surfaces"]["fins"]["resistance_k_w"] == approx(1.12, rel=0.02)
-    assert found["surfaces"]["fins"]["radiated_w"] == approx(0.55 * 0.04 * 5.670374e-8 * (348.15**4 - 295.15**4))
+    assert found["surfaces"]["fins"]["radiated_w"] == approx(
+        0.55 * 0.04 * 5.670374e-8 * (348.15**4 - 295.15**4)
+    )
     assert found["closure_error"] == approx(1 - (found["convected_w"] + found["radiated_w"]) / 177)
 
 

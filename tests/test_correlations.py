@@ -10,7 +10,9 @@ from machine import fluids
 
 @pytest.mark.parametrize(("ratio", "reynolds"), [(0.875, 118.16), (0.95, 184.99), (0.99, 412.04)])
 def test_taylor_number_is_1700_at_the_onset(ratio, reynolds):
-    assert c.taylor_number(reynolds / (ratio * (1 - ratio)), ratio, 1 - ratio, 1.0) == approx(1700, rel=0.004)
+    assert c.taylor_number(reynolds / (ratio * (1 - ratio)), ratio, 1 - ratio, 1.0) == approx(
+        1700, rel=0.004
+    )
 
 
 def test_the_thesis_gap():
@@ -28,7 +30,8 @@ def test_the_thesis_tips():
 
 
 @pytest.mark.parametrize(
-    "function", [c.slotted_gap, c.smooth_gap, lambda x: c.flat_plate(x, 0.7), lambda x: c.duct(x, 3.0, 0.3)]
+    "function",
+    [c.slotted_gap, c.smooth_gap, lambda x: c.flat_plate(x, 0.7), lambda x: c.duct(x, 3.0, 0.3)],
 )
 def test_defaults_neither_jump_nor_fall(function):
     steps = np.diff(np.log([function(x).value for x in np.geomspace(10, 1e7, 5000)]))
@@ -37,7 +40,9 @@ def test_defaults_neither_jump_nor_fall(function):
 
 
 def test_the_printed_slotted_gap_keeps_its_jump():
-    assert [c.slotted_gap_printed(ta).value for ta in (1.399e6, 1.401e6)] == approx([25.4, 16.7], abs=0.05)
+    assert [c.slotted_gap_printed(ta).value for ta in (1.399e6, 1.401e6)] == approx(
+        [25.4, 16.7], abs=0.05
+    )
 
 
 @pytest.mark.parametrize(
@@ -68,7 +73,13 @@ def test_values_worked_by_hand(result, expected):
 
 @pytest.mark.parametrize(
     "result",
-    [c.slotted_gap(3e7), c.smooth_gap(5e6), c.axial_gap(500, 0.7, 0.01), c.power_law(10, "vertical"), c.hollow_rotor(3e4, 4.7e5)],
+    [
+        c.slotted_gap(3e7),
+        c.smooth_gap(5e6),
+        c.axial_gap(500, 0.7, 0.01),
+        c.power_law(10, "vertical"),
+        c.hollow_rotor(3e4, 4.7e5),
+    ],
 )
 def test_out_of_range_says_so(result):
     assert "outside its range" in result.warning

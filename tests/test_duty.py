@@ -36,9 +36,13 @@ def test_s3_reaches_the_state_that_many_cycles_do():
     assert_balanced(periodic)
 
 
-@pytest.mark.parametrize(("interpolation", "joules"), [("hold", 100 * 37 + 500 * 63), ("linear", 300 * 37 + 250 * 63)])
+@pytest.mark.parametrize(
+    ("interpolation", "joules"), [("hold", 100 * 37 + 500 * 63), ("linear", 300 * 37 + 250 * 63)]
+)
 def test_steps_land_on_load_changes(interpolation, joules):
-    table = cycle("time_s,copper_w,coolant_c\n0,100,40\n37,500,60\n100,0,60\n", interpolation=interpolation)
+    table = cycle(
+        "time_s,copper_w,coolant_c\n0,100,40\n37,500,60\n100,0,60\n", interpolation=interpolation
+    )
     result = run(table, {"losses": None, "solve.duration_s": 200.0})
     assert {37, 100, 137, 200} <= set(np.round(result.history["time_s"], 9))
     assert result.summary["energy_j"]["generated"] == approx(2 * joules, rel=1e-5)
@@ -47,10 +51,15 @@ def test_steps_land_on_load_changes(interpolation, joules):
 
 
 def test_current_and_speed_drive_computed_losses():
-    result = run(COMPUTED_LOSSES, cycle("time_s,current_a,speed_rpm\n0,196.34,2500\n10,98.17,5000\n20,0,0\n30,0,0\n"))
+    result = run(
+        COMPUTED_LOSSES,
+        cycle("time_s,current_a,speed_rpm\n0,196.34,2500\n10,98.17,5000\n20,0,0\n30,0,0\n"),
+    )
     watts = np.interp([5, 15, 25], result.history["time_s"], result.history["generated_w"])
     fast = summary(COMPUTED_LOSSES, {"operation.speed_rpm": 5000.0})["losses_w"]
-    assert watts == approx([966.3 + 286 + 106, 966.3 / 4 + fast["stator_iron"] + fast["rotor_iron"], 0], rel=0.01)
+    assert watts == approx(
+        [966.3 + 286 + 106, 966.3 / 4 + fast["stator_iron"] + fast["rotor_iron"], 0], rel=0.01
+    )
 
 
 def test_gap_coefficients_follow_the_speed():
@@ -58,8 +67,12 @@ def test_gap_coefficients_follow_the_speed():
     found = run(table, {"gap.method": "cfd", "solve.duration_s": 350.0}).summary
     assert len(found["flow"]["speeds_rpm"]) == 3
     assert found["flow"]["interpolation_error"] < 0.1
-    direct = summary({"gap.method": "cfd", "solve.duration_s": 350.0, "operation.speed_rpm": 1000.0})
-    assert found["segments"]["rotor_root"]["h_w_m2k"] == approx(direct["segments"]["rotor_root"]["h_w_m2k"], rel=0.1)
+    direct = summary(
+        {"gap.method": "cfd", "solve.duration_s": 350.0, "operation.speed_rpm": 1000.0}
+    )
+    assert found["segments"]["rotor_root"]["h_w_m2k"] == approx(
+        direct["segments"]["rotor_root"]["h_w_m2k"], rel=0.1
+    )
 
 
 def test_ageing_halves_for_every_ten_kelvin():
@@ -70,7 +83,11 @@ def test_ageing_halves_for_every_ten_kelvin():
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("time_s,copper_w\n0,5\n9,-1\n", "line 3.*negative"), ("time_s,coper_w\n0,5\n9,1\n", "did you mean copper_w"), ("time_s,current_a\n0,5\n9,1\n", "losses.copper")],
+    [
+        ("time_s,copper_w\n0,5\n9,-1\n", "line 3.*negative"),
+        ("time_s,coper_w\n0,5\n9,1\n", "did you mean copper_w"),
+        ("time_s,current_a\n0,5\n9,1\n", "losses.copper"),
+    ],
 )
 def test_bad_cycles(text, words):
     with pytest.raises(gapheat.CaseError, match=words):

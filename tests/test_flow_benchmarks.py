@@ -27,14 +27,21 @@ def test_drag_of_a_cylinder_in_a_channel():
         assert found[name][0] == approx(found[name][1], rel=0.01)
 
 
-@pytest.mark.parametrize(("reynolds", "friction"), [(5714, 8.12e-3), (24428, 5.49e-3), (41441, 4.85e-3)])
+@pytest.mark.parametrize(
+    ("reynolds", "friction"), [(5714, 8.12e-3), (24428, 5.49e-3), (41441, 4.85e-3)]
+)
 def test_turbulent_channel(reynolds, friction):
     assert fluid.channel(reynolds) == approx(friction, rel=0.08)
 
 
 def test_reference_gap_against_openfoam():
     found = gapheat.flow(reference(ROUND_AIR)).summary
-    limits = {"rotor_tip": 0.1, "stator_tip": 0.1, "gap_conductance_w_k": 0.12, "windage_torque_nm": 0.2}
+    limits = {
+        "rotor_tip": 0.1,
+        "stator_tip": 0.1,
+        "gap_conductance_w_k": 0.12,
+        "windage_torque_nm": 0.2,
+    }
     for name, ours in flow_figures(found).items():
         tolerance = {"rel": limits[name]} if name in limits else {"rel": 0.25, "abs": 0.1}
         assert ours == approx(OPENFOAM[name], **tolerance), name

@@ -22,9 +22,15 @@ def test_a_motorcad_file_imports_and_runs():
     shown = cli("import", "m.mot", "-o", "out").stdout
     assert "Rotor_Copper_Loss" in shown.partition("Ignored")[2]
     case = gapheat.load_case("out/case.toml")
-    assert (case.stator.outer_diameter_mm, case.stator.yoke_mm, case.rotor.diameter_mm) == (120, 12, 59)
+    assert (case.stator.outer_diameter_mm, case.stator.yoke_mm, case.rotor.diameter_mm) == (
+        120,
+        12,
+        59,
+    )
     found = gapheat.run(case, overrides=QUICK).summary
-    assert [found["losses_w"][name] for name in ("copper", "stator_iron", "rotor_iron")] == approx([40, 10, 3])
+    assert [found["losses_w"][name] for name in ("copper", "stator_iron", "rotor_iron")] == approx(
+        [40, 10, 3]
+    )
     assert_balanced(found)
     assert not Path("ran").exists()
     assert "exists already" in cli("import", "m.mot", "-o", "out", status=2).stderr
@@ -32,7 +38,12 @@ def test_a_motorcad_file_imports_and_runs():
 
 @pytest.mark.parametrize(
     ("old", "new", "words"),
-    [("=SRM", "=BPMOR", "BPMOR"), ("Length=mm", "Length=inch", "Units_Length"), ("Airgap=0.5", "Airgap=x", "line 15"), ("Stator_Bore", "Other", "Stator_Bore")],
+    [
+        ("=SRM", "=BPMOR", "BPMOR"),
+        ("Length=mm", "Length=inch", "Units_Length"),
+        ("Airgap=0.5", "Airgap=x", "line 15"),
+        ("Stator_Bore", "Other", "Stator_Bore"),
+    ],
 )
 def test_motorcad_refusals(old, new, words):
     Path("m.mot").write_text(MOT.replace(old, new))
@@ -42,17 +53,25 @@ def test_motorcad_refusals(old, new, words):
 
 @pytest.mark.parametrize(
     ("drawn", "change"),
-    [({}, {"gap.method": "conjugate", "mesh.air_size_factor": 1.0}), ({"style": "polyline"}, {"solve.dimension": 3}), ({"style": "spline", "scale": 1e-3, "units": 6}, {})],
+    [
+        ({}, {"gap.method": "conjugate", "mesh.air_size_factor": 1.0}),
+        ({"style": "polyline"}, {"solve.dimension": 3}),
+        ({"style": "spline", "scale": 1e-3, "units": 6}, {}),
+    ],
 )
 def test_the_reference_machine_as_dxf(drawn, change):
-    gapheat.import_machine(write_dxf("m.dxf", **drawn), "out", base=reference(ENCLOSED, QUICK, change))
+    gapheat.import_machine(
+        write_dxf("m.dxf", **drawn), "out", base=reference(ENCLOSED, QUICK, change)
+    )
     assert rises(gapheat.run("out/case.toml").summary) == approx(rises(summary(change)), rel=0.01)
 
 
 def test_a_dxf_with_rounded_corners_runs_without_a_base():
     document = ezdxf.readfile(write_dxf("m.dxf", "polyline"))
     for line in document.modelspace().query("LWPOLYLINE"):
-        points = np.array([vertex.vec2 for vertex in ezdxf.path.make_path(line).flattening(0.002)])[:-1] - (300, -40)
+        points = np.array([vertex.vec2 for vertex in ezdxf.path.make_path(line).flattening(0.002)])[
+            :-1
+        ] - (300, -40)
         z = points @ (1, 1j)
         sharp = np.abs(np.angle((np.roll(z, -1) - z) / (z - np.roll(z, 1)))) > 0.5
         rounded = []
@@ -64,7 +83,9 @@ def test_a_dxf_with_rounded_corners_runs_without_a_base():
     document.save()
     imported = gapheat.import_machine("m.dxf")
     assert "placeholders" in imported.warnings[0]
-    assert_balanced(gapheat.run(imported.case, overrides=QUICK | {"mesh.air_size_factor": 1.3}).summary)
+    assert_balanced(
+        gapheat.run(imported.case, overrides=QUICK | {"mesh.air_size_factor": 1.3}).summary
+    )
 
 
 @pytest.mark.parametrize(
@@ -73,7 +94,10 @@ def test_a_dxf_with_rounded_corners_runs_without_a_base():
         ({"units": 6}, "--unit mm"),
         ({"scale": 1e-3}, "--unit m$"),
         ({"layers": ("STATOR", "ROTOR")}, "outer-rotor"),
-        ({"rotor": pole_corners(6, 65, 30, 20), "stator": pole_corners(4, 66, 80, 30)}, "outer-rotor"),
+        (
+            {"rotor": pole_corners(6, 65, 30, 20), "stator": pole_corners(4, 66, 80, 30)},
+            "outer-rotor",
+        ),
         ({"rotor": ROTOR * np.exp(0.1j * (np.arange(16) < 4))}, "alike"),
         ({"rotor": ROTOR * 1.02}, "overlap"),
     ],
@@ -94,15 +118,23 @@ def test_an_open_or_damaged_dxf():
         gapheat.import_machine("m.dxf")
 
 
-@pytest.mark.parametrize("change", [{"gap.method": "conjugate", "contacts.liner_mm": 0.2}, {"solve.dimension": 3}])
+@pytest.mark.parametrize(
+    "change", [{"gap.method": "conjugate", "contacts.liner_mm": 0.2}, {"solve.dimension": 3}]
+)
 def test_a_user_s_own_mesh(change):
-    own = summary(GROUPS, change, {"mesh.file": write_msh("m.msh", dimension=change.get("solve.dimension", 2))})
+    own = summary(
+        GROUPS,
+        change,
+        {"mesh.file": write_msh("m.msh", dimension=change.get("solve.dimension", 2))},
+    )
     assert rises(own) == approx(rises(summary(change)), rel=0.02)
     assert not warns(own, "lined up")
 
 
 def test_unstructured_cells_in_an_anisotropic_winding_are_flagged():
-    found = summary(GROUPS, {"solve.dimension": 3, "mesh.file": write_msh("m.msh", "unstructured", 3)})
+    found = summary(
+        GROUPS, {"solve.dimension": 3, "mesh.file": write_msh("m.msh", "unstructured", 3)}
+    )
     assert warns(found, "lined up")
 
 

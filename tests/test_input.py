@@ -40,10 +40,16 @@ from validation.machines import reference
         ({"mesh.solid_size_factor": 0.002}, "cells in the solids.*limit"),
         ({"mesh.air_size_factor": 0.01, "gap.method": "cfd"}, "nodes in the air.*limit"),
         ({"solve.duration_s": 1e9, "solve.max_step_s": 1.0}, "time steps.*limit"),
-        ({"solve.duration_s": 1e9, "duty": {"kind": "S3", "on_s": 1, "period_s": 2}}, "load changes.*limit"),
+        (
+            {"solve.duration_s": 1e9, "duty": {"kind": "S3", "on_s": 1, "period_s": 2}},
+            "load changes.*limit",
+        ),
         ({"probes": [{"name": "far", "x_mm": 200.0, "y_mm": 0.0}]}, "'far'.*outside"),
         ({"probes": [{"name": "air", "x_mm": 65.4, "y_mm": 0.0}]}, "'air'.*outside"),
-        ({"probes": [{"name": "z", "x_mm": 110, "y_mm": 0, "z_mm": 80}], "solve.dimension": 3}, "outside"),
+        (
+            {"probes": [{"name": "z", "x_mm": 110, "y_mm": 0, "z_mm": 80}], "solve.dimension": 3},
+            "outside",
+        ),
     ],
 )
 def test_refusals(change, words):
@@ -52,7 +58,10 @@ def test_refusals(change, words):
 
 
 def test_a_probe_on_a_curved_surface_is_inside():
-    probes = [{"name": str(a), "x_mm": 125 * np.cos(a), "y_mm": 125 * np.sin(a), "z_mm": -20} for a in (0.1, 2.0, 4.0)]
+    probes = [
+        {"name": str(a), "x_mm": 125 * np.cos(a), "y_mm": 125 * np.sin(a), "z_mm": -20}
+        for a in (0.1, 2.0, 4.0)
+    ]
     flat, solid = (summary({"probes": probes, "solve.dimension": d})["probes_c"] for d in (2, 3))
     assert solid == approx(flat, abs=0.1)
     assert all(45 < value < 50 for value in flat.values())
@@ -70,18 +79,27 @@ CASE = example("reference.toml").replace("liquid-cooled", "refroidie à l'eau")
         CASE.encode("cp1252"),
         CASE.replace("\n", "\r\n").encode(),
         CASE.replace("0.8", "0,8").replace("0.344", "0,344").encode(),
-        CASE.replace("[rotor]", "[ROTOR]").replace("yoke_mm", "Yoke_MM").replace('"cfd"', '"CFD"').encode(),
+        CASE.replace("[rotor]", "[ROTOR]")
+        .replace("yoke_mm", "Yoke_MM")
+        .replace('"cfd"', '"CFD"')
+        .encode(),
     ],
     ids=range(7),
 )
 def test_saved_forms_of_a_case(saved):
     Path("case.toml").write_bytes(saved)
-    assert gapheat.load_case("case.toml") == reference({"title": "Reference 6/4, enclosed and refroidie à l'eau"})
+    assert gapheat.load_case("case.toml") == reference(
+        {"title": "Reference 6/4, enclosed and refroidie à l'eau"}
+    )
 
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [(CASE.replace("1500.0", "1,500").encode(), r"line \d+.*comma"), (b"\x89PNG\0\0\1", "binary"), (b"", "stator: missing")],
+    [
+        (CASE.replace("1500.0", "1,500").encode(), r"line \d+.*comma"),
+        (b"\x89PNG\0\0\1", "binary"),
+        (b"", "stator: missing"),
+    ],
     ids=range(3),
 )
 def test_unreadable_cases(content, words):

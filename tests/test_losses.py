@@ -27,7 +27,9 @@ def test_minor_loops_are_counted():
     assert loops(np.zeros(5)) == []
 
 
-@pytest.mark.parametrize(("dwell", "slope2", "swing"), [(45, 48, 3), (120, 24, 2), (180, 44 / 3, 5 / 3)])
+@pytest.mark.parametrize(
+    ("dwell", "slope2", "swing"), [(45, 48, 3), (120, 24, 2), (180, 44 / 3, 5 / 3)]
+)
 def test_the_yoke_waveform_gives_table_ii_5(dwell, slope2, swing):
     yoke = losses({"losses.iron.dwell_deg": float(dwell)}).iron.parts[0]
     peak = 1 / (2 * 0.0205 * 0.15)
@@ -41,14 +43,26 @@ def test_stator_poles_under_current_control_give_table_ii_3(machine):
     found = losses(machine, {"losses.iron": iron})
     section, case = found.section, found.case
     width, frequency = section.pole_width("stator"), case.rotor.poles * 2500 / 60
-    density = (5 * 1.5 + 40 * 1.5**2) * frequency + 0.022 / case.phases * (120 / (22 * width * 0.15)) ** 2
-    assert found.nominal().iron["stator_poles"] == approx(density * case.stator.poles * 0.0387 * width * 0.15, rel=1e-3)
+    density = (5 * 1.5 + 40 * 1.5**2) * frequency + 0.022 / case.phases * (
+        120 / (22 * width * 0.15)
+    ) ** 2
+    assert found.nominal().iron["stator_poles"] == approx(
+        density * case.stator.poles * 0.0387 * width * 0.15, rel=1e-3
+    )
 
 
 def test_steinmetz():
-    iron = {"control": "current", "supply_v": 1.0, "peak_flux_density_t": 1.6, "model": "steinmetz", "steinmetz_w_kg": 0.01}
+    iron = {
+        "control": "current",
+        "supply_v": 1.0,
+        "peak_flux_density_t": 1.6,
+        "model": "steinmetz",
+        "steinmetz_w_kg": 0.01,
+    }
     mass = 7600 * 6 * 0.0387 * 0.03406 * 0.15
-    assert losses({"losses.iron": iron}).nominal().iron["stator_poles"] == approx(0.01 * 0.8**2 * (500 / 3) ** 1.5 * mass, rel=1e-3)
+    assert losses({"losses.iron": iron}).nominal().iron["stator_poles"] == approx(
+        0.01 * 0.8**2 * (500 / 3) ** 1.5 * mass, rel=1e-3
+    )
 
 
 def test_a_slow_single_pulse_saturates_and_says_so():
@@ -76,12 +90,16 @@ def test_runaway_is_reported(watts):
 
 
 def test_one_phase_in_2d_and_3d():
-    flat, solid = (summary({"losses.phase_current_pu": [1, 0, 0], "solve.dimension": d}) for d in (2, 3))
+    flat, solid = (
+        summary({"losses.phase_current_pu": [1, 0, 0], "solve.dimension": d}) for d in (2, 3)
+    )
     assert flat["losses_w"]["copper"] == approx(968 / 3)
     found = flat["temperatures_c"]
     assert found["winding_1"]["max"] > found["winding_2"]["max"] + 50
     for name in found:
-        assert solid["temperatures_c"][name]["mean"] - 40 == approx(found[name]["mean"] - 40, rel=0.01)
+        assert solid["temperatures_c"][name]["mean"] - 40 == approx(
+            found[name]["mean"] - 40, rel=0.01
+        )
 
 
 def test_mixed_materials():
@@ -90,5 +108,7 @@ def test_mixed_materials():
     assert mixed.conductivity == approx(0.6, rel=0.005)
     assert mixed.axial == approx(197.6)
     assert mixed.capacity == approx((8918 * 385 + 1400 * 1700) / 2)
-    fit = solids(reference({"materials": {"winding": {"model": "thesis"}}, "winding.fill_factor": 0.6}))
+    fit = solids(
+        reference({"materials": {"winding": {"model": "thesis"}}, "winding.fill_factor": 0.6})
+    )
     assert fit["winding"].conductivity == approx(0.374, abs=0.001)

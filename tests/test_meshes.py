@@ -19,13 +19,33 @@ def machines(draw):
     def share(low, high):
         return draw(st.floats(low, high))
 
-    stator, rotor = draw(st.sampled_from([(4, 2), (6, 4), (6, 8), (8, 6), (10, 8), (12, 8), (12, 10), (16, 12), (6, 5)]))
+    stator, rotor = draw(
+        st.sampled_from(
+            [(4, 2), (6, 4), (6, 8), (8, 6), (10, 8), (12, 8), (12, 10), (16, 12), (6, 5)]
+        )
+    )
     outer = share(50, 500)
     diameter = outer * share(0.4, 0.7)
     return {
-        "stator": {"poles": stator, "outer_diameter_mm": outer, "yoke_mm": outer * share(0.04, 0.14), "pole_arc_deg": 360 / stator * share(0.25, 0.65), "stack_length_mm": outer * share(0.2, 1.5)},
-        "rotor": {"poles": rotor, "diameter_mm": diameter, "air_gap_mm": share(0.2, 1.5), "pole_height_mm": diameter * share(0.04, 0.25), "pole_arc_deg": 360 / rotor * share(0.2, 0.55), "shaft_diameter_mm": diameter * share(0.1, 0.5)},
-        "winding": {"setback_mm": outer * share(0.002, 0.04), "coil_side_area_mm2": (outer * share(0.015, 0.085)) ** 2 * 6 / stator},
+        "stator": {
+            "poles": stator,
+            "outer_diameter_mm": outer,
+            "yoke_mm": outer * share(0.04, 0.14),
+            "pole_arc_deg": 360 / stator * share(0.25, 0.65),
+            "stack_length_mm": outer * share(0.2, 1.5),
+        },
+        "rotor": {
+            "poles": rotor,
+            "diameter_mm": diameter,
+            "air_gap_mm": share(0.2, 1.5),
+            "pole_height_mm": diameter * share(0.04, 0.25),
+            "pole_arc_deg": 360 / rotor * share(0.2, 0.55),
+            "shaft_diameter_mm": diameter * share(0.1, 0.5),
+        },
+        "winding": {
+            "setback_mm": outer * share(0.002, 0.04),
+            "coil_side_area_mm2": (outer * share(0.015, 0.085)) ** 2 * 6 / stator,
+        },
         "operation.speed_rpm": share(0, 20000),
         "mesh.resolution": draw(st.sampled_from(["coarse", "normal"])),
     }
@@ -33,8 +53,15 @@ def machines(draw):
 
 def volumes(mesh, part):
     chosen = np.array([name.startswith(part) for name in mesh.regions])[mesh.region]
-    corners, weights = mesh.points[mesh.cells[chosen]], np.array(list(mesh.regions.values()))[mesh.region[chosen]]
-    return np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])) @ weights / (2, 6)[mesh.points.shape[1] - 2]
+    corners, weights = (
+        mesh.points[mesh.cells[chosen]],
+        np.array(list(mesh.regions.values()))[mesh.region[chosen]],
+    )
+    return (
+        np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
+        @ weights
+        / (2, 6)[mesh.points.shape[1] - 2]
+    )
 
 
 @settings(max_examples=80, derandomize=True, deadline=None, database=None)
@@ -54,14 +81,22 @@ def test_a_random_machine_meshes_with_the_right_areas_or_is_refused(changes):
     half = tip * np.sin(np.radians(rotor.pole_arc_deg / 2))
     strip = [half * np.sqrt(r**2 - half**2) + r**2 * np.arcsin(half / r) for r in (tip, root)]
     exact = np.pi * root**2 + rotor.poles * (strip[0] - strip[1])
-    assert (volumes(solid, "rotor") + volumes(solid, "shaft")) / section.length == approx(exact, rel=0.005)
+    assert (volumes(solid, "rotor") + volumes(solid, "shaft")) / section.length == approx(
+        exact, rel=0.005
+    )
     assert set(solid.surfaces) == {*PATCHES, "outer"}
 
-    air = build_air_mesh(section, choose_spacing(section, case.operation.speed_rpm / 9.55, 2e-5, 1.5))
+    air = build_air_mesh(
+        section, choose_spacing(section, case.operation.speed_rpm / 9.55, 2e-5, 1.5)
+    )
     open_area = areas(air.points[air.triangles]).sum() * air.sectors
     assert open_area == approx(section.air_area(), rel=0.005)
-    assert open_area + volumes(solid, "") / section.length == approx(np.pi * section.outer_radius**2, rel=0.005)
-    assert air.wall_shares().sum(axis=0) * air.sectors * section.length == approx(section.patch_areas(), rel=0.002)
+    assert open_area + volumes(solid, "") / section.length == approx(
+        np.pi * section.outer_radius**2, rel=0.005
+    )
+    assert air.wall_shares().sum(axis=0) * air.sectors * section.length == approx(
+        section.patch_areas(), rel=0.002
+    )
     assert (air.sliding.relabel >= 0).all()
 
 
@@ -87,4 +122,6 @@ def test_end_windings_are_whole_and_conforming():
     corners = mesh.points[facets]
     planar = np.ptp(np.abs(pl.angle(corners) * (pl.radius(corners) > 1e-9)), axis=1) < 1e-9
     planar |= (pl.radius(corners) < 1e-9).any(1)
-    assert named + ((side[facets].all(1) & planar) | (np.abs(corners[..., 2]).max(1) < 1e-12)).sum() == len(facets)
+    assert named + (
+        (side[facets].all(1) & planar) | (np.abs(corners[..., 2]).max(1) < 1e-12)
+    ).sum() == len(facets)

@@ -18,19 +18,37 @@ RIG = ROOT / "examples/cylinder-rig.toml"
 
 def test_a_run_at_the_rated_loss_reaches_the_limit():
     change = {"gap.method": "analytic", "losses.copper_at_c": 20.0, "losses.copper_w": 20000.0}
-    cli("rate", write_case(change), "--limit-c", 150, "--speeds-rpm", "0,8000", "--overloads", 2, "-o", "out")
+    cli(
+        "rate",
+        write_case(change),
+        "--limit-c",
+        150,
+        "--speeds-rpm",
+        "0,8000",
+        "--overloads",
+        2,
+        "-o",
+        "out",
+    )
     found = read("out")
-    assert summary(change, {"losses.copper_w": found["copper_loss_w"]})["hot_spot"]["temperature_c"] == approx(150, abs=0.05)
+    assert summary(change, {"losses.copper_w": found["copper_loss_w"]})["hot_spot"][
+        "temperature_c"
+    ] == approx(150, abs=0.05)
     assert found["speeds"][-1]["copper_loss_w"] > found["speeds"][0]["copper_loss_w"]
     (overload,) = found["overloads"]
-    timed = {"losses.copper_w": 4 * found["copper_loss_w"], "solve.duration_s": overload["time_to_limit_s"]}
+    timed = {
+        "losses.copper_w": 4 * found["copper_loss_w"],
+        "solve.duration_s": overload["time_to_limit_s"],
+    }
     assert summary(change, timed)["hot_spot"]["temperature_c"] == approx(150, abs=0.5)
 
 
 def test_the_rated_current_and_a_rating_of_zero():
     case = reference(ENCLOSED, QUICK, COMPUTED_LOSSES)
     found = gapheat.rate(case, insulation_class="B", overloads=()).summary
-    assert found["peak_ampere_turns"] == approx(8639 * np.sqrt(found["copper_loss_w"] / 966.3), rel=1e-3)
+    assert found["peak_ampere_turns"] == approx(
+        8639 * np.sqrt(found["copper_loss_w"] / 966.3), rel=1e-3
+    )
     assert found["peak_current_a"] == approx(found["peak_ampere_turns"] / 44)
     assert found["insulation"]["margin_k"] == approx(0, abs=0.05)
     none = gapheat.rate(case, limit_c=45).summary
@@ -42,13 +60,22 @@ def test_a_sweep_records_a_failed_point_and_goes_on():
     vary = {"winding.coil_side_area_mm2": [659.0, 5000.0], "losses.copper_w": np.array([100, 968])}
     table = gapheat.sweep(reference(ENCLOSED, QUICK), vary).history
     assert table["hot_spot_c"][1] == approx(summary()["hot_spot"]["temperature_c"], abs=1e-4)
-    assert [error and "does not fit" in error for error in table["error"]] == [None, None, True, True]
+    assert [error and "does not fit" in error for error in table["error"]] == [
+        None,
+        None,
+        True,
+        True,
+    ]
     with pytest.raises(gapheat.CaseError, match="did you mean copper_w"):
         gapheat.sweep(reference(), {"losses.coper_w": [1, 2]})
 
 
 def test_the_reduced_model_follows_the_full_one_and_runs_on_numpy_alone():
-    case = reference(QUICK, {"gap.method": "analytic", "losses.copper.peak_ampere_turns": 8000.0}, name="machine-3d")
+    case = reference(
+        QUICK,
+        {"gap.method": "analytic", "losses.copper.peak_ampere_turns": 8000.0},
+        name="machine-3d",
+    )
     found = gapheat.reduce(case, "out", max_speed_rpm=5000).summary
     assert found["check_duration_s"] == 1800
     assert max(found["errors_k"].values()) < 1
@@ -59,7 +86,9 @@ def test_the_reduced_model_follows_the_full_one_and_runs_on_numpy_alone():
         "print(json.dumps([out['hot_spot_c'][-1], out['probe_slot_c'][-1]]))"
     )
     full = gapheat.run(case, overrides={"solve.duration_s": 600.0}).summary
-    assert json.loads(python("-c", script).stdout) == approx([full["hot_spot"]["temperature_c"], full["probes_c"]["slot"]], abs=0.5)
+    assert json.loads(python("-c", script).stdout) == approx(
+        [full["hot_spot"]["temperature_c"], full["probes_c"]["slot"]], abs=0.5
+    )
     model = gapheat.ReducedModel.load("out/model.npz")
     assert loadmat("out/model.mat")["table"] == approx(model.arrays["table"])
     with pytest.warns(UserWarning, match="5000 rpm"):
@@ -70,7 +99,9 @@ def test_the_reduced_model_follows_the_full_one_and_runs_on_numpy_alone():
 def test_identify_from_a_synthetic_curve(h, seed):
     synthetic_logs.write("log.csv", synthetic_logs.cylinder(h, seed))
     result = gapheat.identify(RIG, "log.csv", "out")
-    assert read("out")["h_w_m2k"] == approx(dict.fromkeys(("thin_wall", "inverse", "series"), h), rel=0.02)
+    assert read("out")["h_w_m2k"] == approx(
+        dict.fromkeys(("thin_wall", "inverse", "series"), h), rel=0.02
+    )
     assert result.history["inverse_w_m2k"][5:] == approx(h, rel=0.05)
     assert result.summary["reynolds"] == approx({"axial": 3e4, "rotational": 4.7e5}, rel=0.06)
     assert result.summary["nusselt"]["series"] == approx(h * 0.393 / 0.0259, rel=0.02)
@@ -98,8 +129,13 @@ def test_calibrate_recovers_synthetic_parameters(instrumented):
         assert 0.9 * truth < fitted["low"] < truth < fitted["high"] < 1.1 * truth
     assert found["rms_k"] == approx(0.1, abs=0.02)
     assert not found["inseparable"]
-    assert gapheat.load_case("out/calibrated.toml").contacts.liner_w_m2k == found["parameters"]["contacts.liner_w_m2k"]["value"]
-    assert "probe_coil_fitted_c" in next(csv.reader(Path("out/calibrate.csv").read_text().splitlines()))
+    assert (
+        gapheat.load_case("out/calibrated.toml").contacts.liner_w_m2k
+        == found["parameters"]["contacts.liner_w_m2k"]["value"]
+    )
+    assert "probe_coil_fitted_c" in next(
+        csv.reader(Path("out/calibrate.csv").read_text().splitlines())
+    )
 
 
 def test_calibrate_flags_a_pair_that_it_cannot_separate(instrumented):

@@ -34,7 +34,10 @@ class Conduction:
         """`materials` is by region, `contacts` in W/m2K by contact."""
         self.space, self.comm, solid = space, space.comm, space.solid
         self.names = [*solid.regions, *solid.surfaces]
-        self._trial, self._test = ufl.TrialFunction(space.functions), ufl.TestFunction(space.functions)
+        self._trial, self._test = (
+            ufl.TrialFunction(space.functions),
+            ufl.TestFunction(space.functions),
+        )
         self._weight = self._per_cell(np.array(list(solid.regions.values()))[space.cell_region])
         faces = {f"contact {name}": sides[0] for name, sides in solid.contacts.items()}
         facets = space.facet_entities(solid.surfaces | faces)
@@ -121,7 +124,9 @@ class Conduction:
 
     def _conduction(self, materials: Mapping[str, Solid]) -> Any:
         space = self.space
-        table = np.array([(materials[n].conductivity, materials[n].axial) for n in space.solid.regions])
+        table = np.array(
+            [(materials[n].conductivity, materials[n].axial) for n in space.solid.regions]
+        )
         across, along = table[space.cell_region].T
         trial, test = ufl.grad(self._trial), ufl.grad(self._test)
         flux = self._per_cell(across) * ufl.dot(trial, test)

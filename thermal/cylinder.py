@@ -23,7 +23,9 @@ class Curve:
     rates: Array
 
     def __call__(self, time: Array, derivative: int = 0) -> Array:
-        decays = np.exp(-np.outer(time, self.rates)) @ (self.amplitudes * (-self.rates) ** derivative)
+        decays = np.exp(-np.outer(time, self.rates)) @ (
+            self.amplitudes * (-self.rates) ** derivative
+        )
         return np.asarray(self.final * (derivative == 0) - decays)
 
 
@@ -40,7 +42,9 @@ def fit_curve(time: Array, rise: Array) -> Curve:
     for count in range(1, 1 + min(3, len(time) // 4)):
         start = np.append(logs, min(logs.max() + 1.5, 6.9) if len(logs) else 1.0)
         found = least_squares(lambda x: curve(x)(time) - rise, start, bounds=(-6, 7))
-        score = len(time) * np.log(2 * found.cost / len(time) + 1e-8) + 4 * count * np.log(len(time))
+        score = len(time) * np.log(2 * found.cost / len(time) + 1e-8) + 4 * count * np.log(
+            len(time)
+        )
         if score >= best[0]:
             break
         best, logs = (score, curve(found.x)), found.x
@@ -62,19 +66,27 @@ class Cylinder:
         """Their equation 2: the wall at one temperature."""
         outer, rise = self.inner + self.thickness, curve(time)
         stored = self.capacity * (outer**2 - self.inner**2) / 2 * curve(time, 1)
-        return np.asarray((outer * (self.flux - self.outer_h * rise) - stored) / (self.inner * rise))
+        return np.asarray(
+            (outer * (self.flux - self.outer_h * rise) - stored) / (self.inner * rise)
+        )
 
     def inverse(self, curve: Curve, time: Array) -> Array:
         """Their equation 3: finite differences, marched inward from the measured face."""
         radii = np.linspace(self.inner + self.thickness, self.inner, NODES)
-        faces, step = np.concatenate([radii[:1], (radii[1:] + radii[:-1]) / 2, radii[-1:]]), radii[0] - radii[1]
+        faces, step = (
+            np.concatenate([radii[:1], (radii[1:] + radii[:-1]) / 2, radii[-1:]]),
+            radii[0] - radii[1],
+        )
         dt = self.capacity * self.thickness**2 / self.conductivity / 2
         # Each node needs its outer neighbour one backward time step earlier.
         rise = np.array([curve(time - back * dt) for back in range(NODES + 1)])
         inward = radii[0] * (self.flux - self.outer_h * rise)
         for node in range(NODES):
             volume = (faces[node] ** 2 - faces[node + 1] ** 2) / 2
-            inward, rise = inward[:-1] - self.capacity * volume * (rise[:-1] - rise[1:]) / dt, rise[:-1]
+            inward, rise = (
+                inward[:-1] - self.capacity * volume * (rise[:-1] - rise[1:]) / dt,
+                rise[:-1],
+            )
             if node < NODES - 1:
                 rise = rise - inward * step / (self.conductivity * faces[node + 1])
         return np.asarray(inward[0] / (self.inner * rise[0]))
@@ -99,7 +111,10 @@ class Cylinder:
         """Their equation 5, from a uniform `start`."""
         middle, scale = self.inner + self.thickness / 2, self.thickness / self.conductivity
         widen = (self.inner + self.thickness) / middle
-        outer, inner = self.outer_h * widen * scale, inner_h * self.inner / middle * scale  # Biot numbers
+        outer, inner = (
+            self.outer_h * widen * scale,
+            inner_h * self.inner / middle * scale,
+        )  # Biot numbers
         flux = self.flux * widen * scale
         steady = flux * (1 + inner) / (inner + outer * (1 + inner))
         slope = outer * steady - flux
@@ -107,7 +122,9 @@ class Cylinder:
         def phase(k: float, n: int) -> float:
             return float(k - np.arctan(outer / k) - np.arctan(inner / k) - n * np.pi)
 
-        k = np.array([brentq(phase, n * np.pi + 1e-12, (n + 1) * np.pi, (n,)) for n in range(MODES)])
+        k = np.array(
+            [brentq(phase, n * np.pi + 1e-12, (n + 1) * np.pi, (n,)) for n in range(MODES)]
+        )
         nodes, weights = np.polynomial.legendre.leggauss(40)
         x = (nodes + 1) / 2
         modes = np.cos(np.outer(k, x)) + (outer / k)[:, None] * np.sin(np.outer(k, x))

@@ -37,7 +37,9 @@ class Hierarchy:
         halves = (np.full(columns.size, 0.5), columns, np.arange(0, columns.size + 1, 2))
         rows = sparse.csr_array(halves, shape=(space.count, number[-1] + 1))
         self.interpolation = petsc_rows(space.comm, rows, int(vertex.sum()))
-        self.line = np.unique(space.key(space.vertex_lines[ends]), return_inverse=True)[1].astype(np.int32)
+        self.line = np.unique(space.key(space.vertex_lines[ends]), return_inverse=True)[1].astype(
+            np.int32
+        )
 
     def attach(self, preconditioner: PETSc.PC, matrix: PETSc.Mat) -> None:
         """Give a preconditioner that has `SETTINGS` its levels."""
@@ -54,6 +56,10 @@ class Hierarchy:
         """The entries that join two unknowns of one line on this rank."""
         starts, columns, values = matrix.getDiagonalBlock().getValuesCSR()
         keep = np.flatnonzero(np.repeat(self.line, np.diff(starts)) == self.line[columns])
-        entries = (values[keep], columns[keep] + matrix.getOwnershipRange()[0], np.searchsorted(keep, starts))
+        entries = (
+            values[keep],
+            columns[keep] + matrix.getOwnershipRange()[0],
+            np.searchsorted(keep, starts),
+        )
         rows = sparse.csr_array(entries, shape=(self.space.count, self.space.size))
         return petsc_rows(self.space.comm, rows, self.space.count)

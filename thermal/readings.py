@@ -29,7 +29,9 @@ class Readings:
         self.lattice = basix.create_lattice(shape, 12, basix.LatticeType.equispaced, True)
         self.on_lattice = self._shapes(self.lattice)
         self.corners = space.solid.points[space.cell_vertices]
-        self.cells = [np.flatnonzero(space.cell_region == i) for i in range(len(space.solid.regions))]
+        self.cells = [
+            np.flatnonzero(space.cell_region == i) for i in range(len(space.solid.regions))
+        ]
         self.dofs = [space.cell_dofs[cells] for cells in self.cells]
         self.probes = [self._locate(name, point) for name, point in probes.items()]
 
@@ -56,7 +58,10 @@ class Readings:
         for cells, values in (tops[region] for region in regions):
             if values.max(initial=-np.inf) > best[0]:
                 cell, point = np.unravel_index(values.argmax(), values.shape)
-                best = (values.max(), self.on_lattice[point] @ others[self.space.cell_dofs[cells[cell]]])
+                best = (
+                    values.max(),
+                    self.on_lattice[point] @ others[self.space.cell_dofs[cells[cell]]],
+                )
         return np.asarray(max(self.space.comm.allgather(best), key=lambda found: found[0])[1])
 
     def at_probes(self, local: Array) -> Array:
@@ -91,8 +96,13 @@ class Readings:
             sectors, corners = solid.sectors.get(part_of(region), 1), self.corners[cells]
             low, high = corners.min(1), corners.max(1)
             for turn in range(sectors):
-                at, slack = pl.turned(point, 2 * np.pi * turn / sectors), PROBE_SLACK * pl.radius(point)
-                near = np.flatnonzero(((low - slack - 1e-9 <= at) & (at <= high + slack + 1e-9)).all(1))
+                at, slack = (
+                    pl.turned(point, 2 * np.pi * turn / sectors),
+                    PROBE_SLACK * pl.radius(point),
+                )
+                near = np.flatnonzero(
+                    ((low - slack - 1e-9 <= at) & (at <= high + slack + 1e-9)).all(1)
+                )
                 weights = np.maximum(barycentric(corners[near], at), 0)
                 weights /= weights.sum(1, keepdims=True)
                 off = np.linalg.norm(np.einsum("nv,nvd->nd", weights, corners[near]) - at, axis=1)

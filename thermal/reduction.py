@@ -67,7 +67,9 @@ def project(model: Conduction, basis: Array) -> Projected:
     rows = np.column_stack([multiply(model.stack, mode) for mode in basis.T])
     mine = [model.row_term == term for term in range(len(model.sizes))]
     return Projected(
-        stiffness=total(model.comm, basis.T @ np.column_stack([model.conducted(m) for m in basis.T])),
+        stiffness=total(
+            model.comm, basis.T @ np.column_stack([model.conducted(m) for m in basis.T])
+        ),
         masses=total(model.comm, np.array([basis[model.row_unknown[m]].T @ rows[m] for m in mine])),
         means=total(model.comm, np.array([rows[m].sum(0) for m in mine])) / model.sizes[:, None],
         sizes=model.sizes,

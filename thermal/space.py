@@ -54,7 +54,9 @@ class Space:
         self.cell_dofs = self.functions.dofmap.list
         origins = comm.gather(np.asarray(self.mesh.topology.original_cell_index))
         self.cell_region = comm.scatter(given and origins and [given.region[o] for o in origins])
-        wires = given and origins and [None if given.wire is None else given.wire[o] for o in origins]
+        wires = (
+            given and origins and [None if given.wire is None else given.wire[o] for o in origins]
+        )
         self.cell_wire = comm.scatter(wires)
         self.cell_origin = origins
 
@@ -96,7 +98,9 @@ class Space:
     def selection(self, unknowns: Array) -> PETSc.Mat:
         """The matrix whose rows on this rank pick the given unknowns."""
         count = len(unknowns)
-        rows = sparse.csr_array((np.ones(count), unknowns, np.arange(count + 1)), (count, self.size))
+        rows = sparse.csr_array(
+            (np.ones(count), unknowns, np.arange(count + 1)), (count, self.size)
+        )
         return petsc_rows(self.comm, rows, self.count)
 
     def facet_entities(self, surfaces: dict[str, Array]) -> dict[str, Array]:
@@ -109,7 +113,9 @@ class Space:
         mine = np.take_along_axis(self.cell_vertices[cell], np.array(corners)[side], axis=1)
         own, *labels = row_labels(*(np.sort(each, axis=1) for each in (mine, *surfaces.values())))
         pairs = np.column_stack([cell, side]).astype(np.int32)
-        return {name: pairs[np.isin(own, found)] for name, found in zip(surfaces, labels, strict=True)}
+        return {
+            name: pairs[np.isin(own, found)] for name, found in zip(surfaces, labels, strict=True)
+        }
 
     def local(self, values: Array) -> Array:
         """From this rank's unknowns to the values at all its degrees of freedom."""

@@ -35,7 +35,9 @@ class Step:
     def interpolate(self, values: Array, times: Array | float) -> Array:
         """The parabola through a value (or a row of them) at each stage, at times in the step."""
         coefficients = np.linalg.solve(np.vander([0, 2 * DIAGONAL, 1]), values)
-        return np.asarray(np.vander(1 + (np.atleast_1d(times) - self.end) / self.length, 3) @ coefficients)
+        return np.asarray(
+            np.vander(1 + (np.atleast_1d(times) - self.end) / self.length, 3) @ coefficients
+        )
 
 
 class Stepper:
@@ -112,7 +114,9 @@ class Stepper:
                 if step.error > self.tolerance:
                     wish = length * max(min(factor, 0.5), 0.1)
                     continue
-                self.next_length = wish = max(length * min(max(factor, 1), 4), min(wish, length * factor))
+                self.next_length = wish = max(
+                    length * min(max(factor, 1), 4), min(wish, length * factor)
+                )
                 time, temperature = step.end, step.states[2].temperature
                 yield step
             time = stop

@@ -33,7 +33,10 @@ def resistances() -> dict[str, tuple[list[float], float]]:
     """(ours, printed) in K/W. How a cover's area divides is not given, so ours is for each h."""
     found = {}
     for name, (coefficients, area, printed) in SURFACES.items():
-        surfaces = [{"name": str(h), "h_w_m2k": h, "area_m2": area, "temperature_c": 70} for h in coefficients]
+        surfaces = [
+            {"name": str(h), "h_w_m2k": h, "area_m2": area, "temperature_c": 70}
+            for h in coefficients
+        ]
         summary = gapheat.balance({"ambient_c": 20, "losses_w": 177, "surfaces": surfaces}).summary
         found[name] = ([each["resistance_k_w"] for each in summary["surfaces"].values()], printed)
     return found
@@ -43,7 +46,15 @@ def closure_errors() -> dict[str, tuple[float, float]]:
     """(ours, printed), from one surface at an assumed 70 C that carries each test's watts."""
     found, black = {}, 5.670374e-8 * (343.15**4 - 293.15**4)
     for number, (losses, convected, radiated, printed) in enumerate(TESTS, 1):
-        surface = {"name": "all", "area_m2": 1, "temperature_c": 70, "h_w_m2k": convected / 50, "emissivity": radiated / black}
-        summary = gapheat.balance({"ambient_c": 20, "losses_w": losses, "surfaces": [surface]}).summary
+        surface = {
+            "name": "all",
+            "area_m2": 1,
+            "temperature_c": 70,
+            "h_w_m2k": convected / 50,
+            "emissivity": radiated / black,
+        }
+        summary = gapheat.balance(
+            {"ambient_c": 20, "losses_w": losses, "surfaces": [surface]}
+        ).summary
         found[f"test {number}"] = (summary["closure_error"], printed)
     return found

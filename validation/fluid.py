@@ -26,11 +26,18 @@ def annulus(cells: int) -> AirMesh:
     """A quarter of a smooth gap, `cells` across each of its two parts."""
     ring, around, parts, walls = (INNER + OUTER) / 2, 6 * cells, [], []
     for radii, side in (((INNER, ring), "left"), ((ring, OUTER), "right")):
-        points, triangles, sides = grid(np.linspace(*radii, cells + 1), np.linspace(0, np.pi / 2, around + 1))
+        points, triangles, sides = grid(
+            np.linspace(*radii, cells + 1), np.linspace(0, np.pi / 2, around + 1)
+        )
         walls.append(sides[side] + len(parts) * len(points))
         parts.append((pl.polar(*points.T), triangles))
     patches = np.repeat([0, 1], around)
-    return join_parts((parts[0], parts[1]), poles=(4, 4), ring=(ring, 4 * around), walls=(np.vstack(walls), patches))
+    return join_parts(
+        (parts[0], parts[1]),
+        poles=(4, 4),
+        ring=(ring, 4 * around),
+        walls=(np.vstack(walls), patches),
+    )
 
 
 def couette_flow(cells: int) -> GapFlow:
@@ -47,12 +54,17 @@ def couette(cells: int) -> dict[str, tuple[float, float]]:
     to_nusselt = 2 * (OUTER - INNER) / (2 * np.pi * INNER)
     return {
         "torque": (flow.torque, 4 * np.pi * VISCOSITY * b),
-        "nusselt": (flow.conductance[0, 0] * to_nusselt, 2 * np.pi / np.log(OUTER / INNER) * to_nusselt),
+        "nusselt": (
+            flow.conductance[0, 0] * to_nusselt,
+            2 * np.pi / np.log(OUTER / INNER) * to_nusselt,
+        ),
         "velocity_error": (float(np.abs(flow.frames[0] - exact).max() / (SPEED * INNER)), 0.0),
     }
 
 
-def _still_mesh(points: Array, triangles: Array, walls: list[Array], twin: Array | None = None) -> AirMesh:
+def _still_mesh(
+    points: Array, triangles: Array, walls: list[Array], twin: Array | None = None
+) -> AirMesh:
     patches = np.repeat(range(len(walls)), [len(each) for each in walls])
     twin = np.arange(len(points)) if twin is None else twin
     return AirMesh(points, triangles, np.zeros(len(points), bool), twin, np.vstack(walls), patches)
@@ -77,7 +89,10 @@ def cavity(cells: int) -> dict[str, tuple[float, float]]:
     solver = FlowSolver(graph, FlowProblem(1e-3, 1.0, imposed=lid))
     _settle(solver, 1.5 / cells, 1e-4)
     velocity, fine = graph.gather(solver.velocity).reshape(cells + 1, -1), np.linspace(0, 1, 2001)
-    u, v = (CubicSpline(line, each)(fine) for each in (velocity[cells // 2].real, velocity[:, cells // 2].imag))
+    u, v = (
+        CubicSpline(line, each)(fine)
+        for each in (velocity[cells // 2].real, velocity[:, cells // 2].imag)
+    )
     return {"u min": (u.min(), -0.38857), "v max": (v.max(), 0.37694), "v min": (v.min(), -0.52708)}
 
 
@@ -85,7 +100,9 @@ def cylinder(size: float) -> dict[str, tuple[float, float]]:
     """DFG 2D-1, against Schaefer and Turek. `size` is that of the cells on the cylinder."""
     with gmsh_model() as gmsh:
         occ, field = gmsh.model.occ, gmsh.model.mesh.field
-        occ.cut([(2, occ.addRectangle(0, 0, 0, 2.2, 0.41))], [(2, occ.addDisk(0.2, 0.2, 0, 0.05, 0.05))])
+        occ.cut(
+            [(2, occ.addRectangle(0, 0, 0, 2.2, 0.41))], [(2, occ.addDisk(0.2, 0.2, 0, 0.05, 0.05))]
+        )
         occ.synchronize()
         field.add("MathEval", 1)
         away = "(sqrt((x-0.2)^2+(y-0.2)^2)-0.05)"
@@ -94,18 +111,30 @@ def cylinder(size: float) -> dict[str, tuple[float, float]]:
         gmsh.model.mesh.generate(2)
         tags, xyz, _ = gmsh.model.mesh.getNodes()
         points = xyz.reshape(-1, 3)[tags.argsort(), :2]
-        triangles = np.searchsorted(np.sort(tags), gmsh.model.mesh.getElementsByType(2)[1]).reshape(-1, 3)
+        triangles = np.searchsorted(np.sort(tags), gmsh.model.mesh.getElementsByType(2)[1]).reshape(
+            -1, 3
+        )
     edges, (x, y) = boundary_facets(triangles)[0], points.T
     on_cylinder = (pl.radius(points - 0.2) < 0.051)[edges].all(1)
     on_sides = np.abs(y[edges].mean(1) - 0.205) > 0.205 - 1e-9
-    inflow = {int(n): complex(1.2 * y[n] * (0.41 - y[n]) / 0.41**2) for n in np.flatnonzero(x < 1e-9)}
+    inflow = {
+        int(n): complex(1.2 * y[n] * (0.41 - y[n]) / 0.41**2) for n in np.flatnonzero(x < 1e-9)
+    }
     graph = Graph(COMM, _still_mesh(points, triangles, [edges[on_cylinder], edges[on_sides]]))
-    problem = FlowProblem(1e-3, 0.3, imposed=inflow, open_nodes=tuple(np.flatnonzero(x > 2.2 - 1e-9)))
+    problem = FlowProblem(
+        1e-3, 0.3, imposed=inflow, open_nodes=tuple(np.flatnonzero(x > 2.2 - 1e-9))
+    )
     solver = FlowSolver(graph, problem)
     _settle(solver, 3 * size, 2e-5)
     force = total(COMM, WallLoads(solver).by_patch())[0, 2:] * 2 / (0.2**2 * 0.1)
-    front, back = interpolation(points, triangles, np.array([[0.15, 0.2], [0.25, 0.2]])) @ graph.gather(solver.pressure)
-    return {"drag": (force[0], 5.57954), "lift": (force[1], 0.010619), "pressure drop": (front - back, 0.117520)}
+    front, back = interpolation(
+        points, triangles, np.array([[0.15, 0.2], [0.25, 0.2]])
+    ) @ graph.gather(solver.pressure)
+    return {
+        "drag": (force[0], 5.57954),
+        "lift": (force[1], 0.010619),
+        "pressure drop": (front - back, 0.117520),
+    }
 
 
 def channel(reynolds: float, first_plus: float = 1.0) -> float:

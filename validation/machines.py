@@ -16,7 +16,14 @@ THESIS = {
     "cooling.temperature_c": 25.0,
 }
 ENCLOSED = {"gap.method": "fixed", "gap.h_w_m2k": 32.75}
-ROUND_AIR = {"air": {"density_kg_m3": 1.0, "kinematic_viscosity_m2_s": 2e-5, "conductivity_w_mk": 0.03, "prandtl": 0.7}}
+ROUND_AIR = {
+    "air": {
+        "density_kg_m3": 1.0,
+        "kinematic_viscosity_m2_s": 2e-5,
+        "conductivity_w_mk": 0.03,
+        "prandtl": 0.7,
+    }
+}
 COMPUTED_LOSSES = {
     "winding.turns": 22,
     "winding.fill_factor": 0.6,
@@ -31,15 +38,30 @@ COMPUTED_LOSSES = {
         "iron": {"supply_v": 120.0, "dwell_deg": 105.0},
     },
 }
-EIGHT_SIX = {"stator.poles": 8, "rotor.poles": 6, "stator.pole_arc_deg": 21.0, "rotor.pole_arc_deg": 23.0, "winding.coil_side_area_mm2": 400.0}
-TWELVE_EIGHT = {"stator.poles": 12, "rotor.poles": 8, "stator.pole_arc_deg": 15.0, "rotor.pole_arc_deg": 16.0, "winding.coil_side_area_mm2": 250.0}
+EIGHT_SIX = {
+    "stator.poles": 8,
+    "rotor.poles": 6,
+    "stator.pole_arc_deg": 21.0,
+    "rotor.pole_arc_deg": 23.0,
+    "winding.coil_side_area_mm2": 400.0,
+}
+TWELVE_EIGHT = {
+    "stator.poles": 12,
+    "rotor.poles": 8,
+    "stator.pole_arc_deg": 15.0,
+    "rotor.pole_arc_deg": 16.0,
+    "winding.coil_side_area_mm2": 250.0,
+}
 
 # An independent scikit-fem model: winding max, then the means of winding, stator and rotor, in C.
 SOLIDS: dict[str, tuple[dict[str, Any], tuple[float, ...]]] = {
     "after 600 s": (THESIS | {"solve.duration_s": 600.0}, (136.45, 103.64, 52.97, 36.42)),
     "after 3,600 s": (THESIS | {"solve.duration_s": 3600.0}, (263.96, 214.36, 164.26, 63.23)),
     "steady": (THESIS, (326.41, 272.48, 236.06, 72.25)),
-    "winding at 395 W/mK": (THESIS | {"materials.winding.conductivity_w_mk": 395.0}, (222.00, 221.88, 221.48, 72.26)),
+    "winding at 395 W/mK": (
+        THESIS | {"materials.winding.conductivity_w_mk": 395.0},
+        (222.00, 221.88, 221.48, 72.26),
+    ),
     "enclosed, liquid-cooled": (ENCLOSED, (277.20, 183.88, 51.95, 213.63)),
 }
 # OpenFOAM 1912 pimpleFoam at 2,500 rpm in ROUND_AIR: 51k cells, 2,160 steps a revolution.
@@ -67,7 +89,9 @@ def reference(*changes: dict[str, Any], name: str = "reference") -> Case:
 def headline(summary: dict[str, Any]) -> tuple[float, ...]:
     """The four temperatures of `SOLIDS`."""
     found = summary["temperatures_c"]
-    return found["winding"]["max"], *(found[part]["mean"] for part in ("winding", "stator", "rotor"))
+    return found["winding"]["max"], *(
+        found[part]["mean"] for part in ("winding", "stator", "rotor")
+    )
 
 
 def flow_figures(summary: dict[str, Any]) -> dict[str, float]:

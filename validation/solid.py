@@ -65,7 +65,9 @@ def nafems_t2() -> float:
     end, cold = bar.model.names.index("right"), 300 - 273.15
 
     def loads(means: Array) -> tuple[Array, Array]:
-        return bar.walls(left=(HELD, 1000 - 273.15), right=(radiative_h(0.98, means[end], cold), cold))
+        return bar.walls(
+            left=(HELD, 1000 - 273.15), right=(radiative_h(0.98, means[end], cold), cold)
+        )
 
     return float(bar.solver.steady(loads, bar.zero).means[end]) + 273.15
 
@@ -73,7 +75,11 @@ def nafems_t2() -> float:
 def nafems_t3() -> float:
     """A bar with a sinusoidal end, at x = 0.08 and 32 s: 36.603."""
     bar = plate(np.linspace(0, 0.1, 41), np.array([0, 0.01]), 35.0, 7200 * 440.5)
-    stepper = Stepper(bar.solver, lambda t, _: bar.walls(left=(HELD, 0), right=(HELD, 100 * np.sin(np.pi * t / 40))), 0.005)
+    stepper = Stepper(
+        bar.solver,
+        lambda t, _: bar.walls(left=(HELD, 0), right=(HELD, 100 * np.sin(np.pi * t / 40))),
+        0.005,
+    )
     *_, last = stepper.march(bar.zero, 0.0, np.array([32.0]))
     return bar.at(last.states[2].temperature, 0.08, 0.005)
 
@@ -93,7 +99,9 @@ def manufactured_in_space(cells: int) -> float:
     """The L2 error for T = cos(pi x) cos(2 pi y) with a sink of 3 T; third order by design."""
     square = plate(*[np.linspace(0, 1, cells + 1)] * 2, 2.0)
     source = square.model.source(lambda x: -2 * ufl.div(ufl.grad(_wave(x))) + 3 * _wave(x))
-    found = square.solver.solve(lambda _: square.walls(stator=(3, 0)), square.zero, 0, source, 1e-12).temperature
+    found = square.solver.solve(
+        lambda _: square.walls(stator=(3, 0)), square.zero, 0, source, 1e-12
+    ).temperature
     # |T_h - T|^2 = T_h' M T_h - 2 (T, T_h) + |T|^2, and |T|^2 = 1/4.
     fine = square.model.source(_wave)
     return float(np.sqrt(COMM.allreduce(found @ (square.model.content(found) - 2 * fine)) + 0.25))
@@ -102,12 +110,17 @@ def manufactured_in_space(cells: int) -> float:
 def manufactured_in_time(steps: int) -> float:
     """The error at t = 1 for T = sin(3 t) (x^2 - 2 x), which the elements hold exactly."""
     square = plate(*[np.linspace(0, 1, 4)] * 2, 0.3)
-    shape, one = square.model.source(lambda x: x[0] ** 2 - 2 * x[0]), square.model.source(lambda x: 1.0)
+    shape, one = (
+        square.model.source(lambda x: x[0] ** 2 - 2 * x[0]),
+        square.model.source(lambda x: 1.0),
+    )
 
     def source(time: float) -> Array:
         return np.asarray(3 * np.cos(3 * time) * shape - 0.6 * np.sin(3 * time) * one)
 
-    stepper = Stepper(square.solver, lambda t, _: square.walls(left=(2, np.sin(3 * t) * 0.3)), 1e-6, source)
+    stepper = Stepper(
+        square.solver, lambda t, _: square.walls(left=(2, np.sin(3 * t) * 0.3)), 1e-6, source
+    )
     field = square.zero
     for index in range(steps):
         field = stepper.step(field, index / steps, 1 / steps).states[2].temperature
@@ -119,13 +132,20 @@ def contact_jump(cells: int, dimension: int) -> float:
     xs = np.concatenate([np.linspace(0, 0.01, cells + 1), np.geomspace(0.01, 0.03, cells + 2)[1:]])
     points, simplices, sides = grid(xs, np.linspace(0, 0.02, cells + 1))
     if dimension == 3:
-        layers = np.array([np.column_stack([points, np.full(len(points), z)]) for z in (0, 0.004, 0.01)])
+        layers = np.array(
+            [np.column_stack([points, np.full(len(points), z)]) for z in (0, 0.004, 0.01)]
+        )
         points, simplices = layers.reshape(-1, 3), sweep(layers, np.sort(simplices, 1))[0]
         facets = boundary_facets(simplices)[0]
-        sides = {name: facets[np.isclose(points[facets, 0], x).all(1)] for name, x in (("left", 0), ("right", 0.03))}
+        sides = {
+            name: facets[np.isclose(points[facets, 0], x).all(1)]
+            for name, x in (("left", 0), ("right", 0.03))
+        }
     region = (points[simplices, 0].mean(1) > 0.01).astype(int)
     mesh = SolidMesh(points, simplices, region, {"winding": 1.0, "stator": 1.0}, sides)
-    block = Problem(open_contacts(mesh, ["liner"]), Solid(1, 400, 1, 1), Solid(30, 5, 1, 1), contact=1000.0)
+    block = Problem(
+        open_contacts(mesh, ["liner"]), Solid(1, 400, 1, 1), Solid(30, 5, 1, 1), contact=1000.0
+    )
     h, drive = block.walls(right=(50, 20))
     drive[block.model.names.index("left")] = 1000.0
     field = block.space.gather(block.solver.steady(lambda _: (h, drive), block.zero).temperature)
@@ -139,9 +159,16 @@ def curved_coil(layers: int) -> float:
     """
     a, b, across, along = 0.01, 0.03, 0.344, 395.0
     flat, triangles, _ = grid(np.linspace(a, b, layers // 2 + 1), np.array([0, 0.004]))
-    turn = np.array([np.column_stack([pl.polar(flat[:, 0], t), flat[:, 1]]) for t in np.linspace(0, np.pi / 2, layers + 1)])
+    turn = np.array(
+        [
+            np.column_stack([pl.polar(flat[:, 0], t), flat[:, 1]])
+            for t in np.linspace(0, np.pi / 2, layers + 1)
+        ]
+    )
     cells, wire = sweep(turn, np.sort(triangles, 1))
-    mesh = SolidMesh(turn.reshape(-1, 3), cells, np.zeros(len(cells), int), {"winding": 1.0}, {}, wire=wire)
+    mesh = SolidMesh(
+        turn.reshape(-1, 3), cells, np.zeros(len(cells), int), {"winding": 1.0}, {}, wire=wire
+    )
     coil, sink = Problem(mesh, Solid(across, along, 1, 1)), 1e4
 
     def exact(x: Any, lib: Any) -> Any:
@@ -149,10 +176,17 @@ def curved_coil(layers: int) -> float:
         return lib.cos(np.pi * (r - a) / (b - a)) * (1 + (x[0] ** 2 - x[1] ** 2) / r**2 / 20)
 
     def source(x: Any) -> Any:
-        tangent, slope = ufl.as_vector([-x[1], x[0], 0]) / ufl.sqrt(x[0] ** 2 + x[1] ** 2), ufl.grad(exact(x, ufl))
-        return sink * exact(x, ufl) - ufl.div(across * slope + (along - across) * ufl.dot(tangent, slope) * tangent)
+        tangent, slope = (
+            ufl.as_vector([-x[1], x[0], 0]) / ufl.sqrt(x[0] ** 2 + x[1] ** 2),
+            ufl.grad(exact(x, ufl)),
+        )
+        return sink * exact(x, ufl) - ufl.div(
+            across * slope + (along - across) * ufl.dot(tangent, slope) * tangent
+        )
 
-    found = coil.solver.solve(lambda _: coil.walls(winding=(sink, 0)), coil.zero, 0, coil.model.source(source), 1e-10)
+    found = coil.solver.solve(
+        lambda _: coil.walls(winding=(sink, 0)), coil.zero, 0, coil.model.source(source), 1e-10
+    )
     return coil.error(found.temperature, lambda p: exact(p.T, np))
 
 
@@ -160,18 +194,31 @@ def conjugate_annulus() -> dict[str, tuple[float, float]]:
     """A heated hollow rotor in a cooled stator, joined by the turning air: rises above the coolant."""
     bore, back, watts, air_k, rotor_k, stator_k, h = 0.01, 0.04, 30.0, 0.03, 0.5, 1.0, 200.0
     corners, edges = [], {}
-    for radii, names in (((bore, fluid.INNER), {"right": "rotor_wall"}), ((fluid.OUTER, back), {"left": "stator_wall", "right": "outer"})):
+    for radii, names in (
+        ((bore, fluid.INNER), {"right": "rotor_wall"}),
+        ((fluid.OUTER, back), {"left": "stator_wall", "right": "outer"}),
+    ):
         points, triangles, sides = grid(np.linspace(*radii, 5), np.linspace(0, 2 * np.pi, 241))
         corners.append(pl.polar(*points.T)[triangles])
         edges |= {name: pl.polar(*points.T)[sides[side]] for side, name in names.items()}
     points, cells = weld(np.vstack(corners))
-    surfaces = {name: locate(points, ends.reshape(-1, 2)).reshape(-1, 2) for name, ends in edges.items()}
-    mesh = SolidMesh(points, cells, np.repeat([0, 1], len(corners[0])), {"rotor": 1.0, "stator": 1.0}, surfaces)
+    surfaces = {
+        name: locate(points, ends.reshape(-1, 2)).reshape(-1, 2) for name, ends in edges.items()
+    }
+    mesh = SolidMesh(
+        points, cells, np.repeat([0, 1], len(corners[0])), {"rotor": 1.0, "stator": 1.0}, surfaces
+    )
     machine = Problem(mesh, Solid(rotor_k, 1, 1, 1), Solid(stator_k, 1, 1, 1))
-    terms, matrix = Terms({}, dict(zip(machine.model.names, machine.model.sizes, strict=True))), fluid.couette_flow(8).conductance
+    terms, matrix = (
+        Terms({}, dict(zip(machine.model.names, machine.model.sizes, strict=True))),
+        fluid.couette_flow(8).conductance,
+    )
 
     def loads(means: Array) -> tuple[Array, Array]:
-        book, walls = Book(terms, Load(0, 0, {}, 0, 0), means), terms.find(["rotor_wall", "stator_wall"])
+        book, walls = (
+            Book(terms, Load(0, 0, {}, 0, 0), means),
+            terms.find(["rotor_wall", "stator_wall"]),
+        )
         book.give(terms.find(["rotor"]), np.array([watts]))
         book.give(walls, -air_k * matrix @ means[walls], 5.0)
         book.convect(terms.find(["outer"]), h, 0.0)
@@ -180,6 +227,12 @@ def conjugate_annulus() -> dict[str, tuple[float, float]]:
     field, per = machine.solver.steady(loads, machine.zero).temperature, watts / (2 * np.pi)
     stator = per / (h * back) + per * np.log(back / fluid.OUTER) / stator_k
     rotor = stator + per * np.log(fluid.OUTER / fluid.INNER) / air_k
-    inside = rotor + per / rotor_k * (0.5 - bore**2 * np.log(fluid.INNER / bore) / (fluid.INNER**2 - bore**2))
-    exact = {"stator's bore": (fluid.OUTER, stator), "rotor's surface": (fluid.INNER, rotor), "rotor's bore": (bore, inside)}
+    inside = rotor + per / rotor_k * (
+        0.5 - bore**2 * np.log(fluid.INNER / bore) / (fluid.INNER**2 - bore**2)
+    )
+    exact = {
+        "stator's bore": (fluid.OUTER, stator),
+        "rotor's surface": (fluid.INNER, rotor),
+        "rotor's bore": (bore, inside),
+    }
     return {name: (machine.at(field, r, 0.0), value) for name, (r, value) in exact.items()}

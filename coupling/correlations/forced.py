@@ -49,7 +49,9 @@ def cylinder_in_crossflow(reynolds: float, prandtl: float) -> Nusselt:
     return checked(value, "cylinder in crossflow (annex B)", Re=(reynolds, 0.4, 2.5e5))
 
 
-def prism_in_crossflow(reynolds: float, prandtl: float, shape: Literal["square", "plate"]) -> Nusselt:
+def prism_in_crossflow(
+    reynolds: float, prandtl: float, shape: Literal["square", "plate"]
+) -> Nusselt:
     """Annex B, for a square bar or a plate that faces the flow."""
     constant, exponent, low, high = {
         "square": (0.102, 0.675, 5e3, 1e5),
@@ -64,7 +66,9 @@ def duct(reynolds: float, prandtl: float, aspect: float | None = None) -> Nussel
 
     Laminar up to Re 2300 (Shah and London), Gnielinski's from 1e4, and linear in between.
     """
-    laminar = 3.66 if aspect is None else Nu_laminar_rectangular_Shan_London(min(aspect, 1 / aspect))
+    laminar = (
+        3.66 if aspect is None else Nu_laminar_rectangular_Shan_London(min(aspect, 1 / aspect))
+    )
     fast = max(reynolds, 1e4)
     turbulent = turbulent_Gnielinski(fast, prandtl, (0.79 * np.log(fast) - 1.64) ** -2)
     value = np.interp(reynolds, (2300, 1e4), (laminar, turbulent))

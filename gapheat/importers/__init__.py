@@ -30,15 +30,27 @@ def import_machine(
 
     def work() -> Result:
         if output is not None and (Path(output) / "case.toml").exists() and not force:
-            raise CaseError(f"{Path(output) / 'case.toml'} exists already; use another folder, or --force")
+            raise CaseError(
+                f"{Path(output) / 'case.toml'} exists already; use another folder, or --force"
+            )
         draft = _read(path, base, unit)
         case = load_case(draft.finished(overrides or {}))
         lists = {"taken": draft.taken, "assumed": draft.assumed, "ignored": draft.ignored}
         notes = [f"{kind}: {line}" for kind in ("assumed", "ignored") for line in lists[kind]]
-        header = "".join(f"# {''.join(c if c.isprintable() else '?' for c in line)}\n" for line in [f"Imported from {path.name}", *notes])
+        header = "".join(
+            f"# {''.join(c if c.isprintable() else '?' for c in line)}\n"
+            for line in [f"Imported from {path.name}", *notes]
+        )
         summary = new_summary("import", case.title) | lists
         summary |= {"poles": f"{case.stator.poles}/{case.rotor.poles}", "warnings": draft.warnings}
-        return Result(summary, case, files={"case.toml": f"{header}\nformat = 1\n" + to_toml(case, resolved=False).removeprefix("format = 1\n")})
+        return Result(
+            summary,
+            case,
+            files={
+                "case.toml": f"{header}\nformat = 1\n"
+                + to_toml(case, resolved=False).removeprefix("format = 1\n")
+            },
+        )
 
     with working(comm) as job:
         return on_root(job.comm, work).saved(output, job.comm)

@@ -37,16 +37,24 @@ class Draft:
         self.assumed = [line for line in self.assumed if line.partition(" ")[0] not in overrides]
         self.taken += [f"{key} = {value!r} (set by you)" for key, value in overrides.items()]
         winding = self.data.get("winding", {})
-        unknown = {f"winding.{name}": 1.0 for name in ("setback_mm", "coil_side_area_mm2") if name not in winding}
+        unknown = {
+            f"winding.{name}": 1.0
+            for name in ("setback_mm", "coil_side_area_mm2")
+            if name not in winding
+        }
         trial = validate(Case, self.data, unknown)
         if "winding.setback_mm" in unknown:
             setbacks = np.round(trial.stator.outer_diameter_mm * np.linspace(0.008, 0.1, 16), 1)
-            best = float(max(setbacks, key=lambda mm: _room(changed(trial, {"winding.setback_mm": mm}))))
+            best = float(
+                max(setbacks, key=lambda mm: _room(changed(trial, {"winding.setback_mm": mm})))
+            )
             self.assume("winding.setback_mm", best, "leaves the most room for the coil")
             trial = changed(trial, {"winding.setback_mm": best})
         if "winding.coil_side_area_mm2" in unknown:
             area = float(f"{SLOT_USE * coil_room(trial):.3g}")
-            self.assume("winding.coil_side_area_mm2", area, f"{SLOT_USE:.0%} of the largest coil that fits")
+            self.assume(
+                "winding.coil_side_area_mm2", area, f"{SLOT_USE:.0%} of the largest coil that fits"
+            )
         return self.data
 
     def _set(self, record: list[str], key: str, value: Any, note: str) -> None:

@@ -49,8 +49,14 @@ def read_drawing(path: Path) -> Drawn:
     data, skipped = read_bytes(path), Counter[str]()
     try:
         binary = data.startswith(b"AutoCAD Binary DXF")
-        document = Drawing.load(binary_tags_loader(data)) if binary else read(io.StringIO(read_text(path).lstrip("\n")))
-        hidden = {layer.dxf.name for layer in document.layers if layer.is_off() or layer.is_frozen()}
+        document = (
+            Drawing.load(binary_tags_loader(data))
+            if binary
+            else read(io.StringIO(read_text(path).lstrip("\n")))
+        )
+        hidden = {
+            layer.dxf.name for layer in document.layers if layer.is_off() or layer.is_frozen()
+        }
         curves = list(_curves(document.modelspace(), hidden, skipped, [0]))
         if not curves:
             raise CaseError(f"{path}: has no lines, arcs, circles, polylines or splines")
@@ -66,7 +72,14 @@ def read_drawing(path: Path) -> Drawn:
     return Drawn(loops, _UNITS.get(document.header.get("$INSUNITS", 0)), loose, skipped)
 
 
-def _curves(entities: Iterable[Any], hidden: set[str], skipped: Counter[str], seen: list[int], layer: str = "", depth: int = 0) -> Iterator[tuple[Any, str]]:
+def _curves(
+    entities: Iterable[Any],
+    hidden: set[str],
+    skipped: Counter[str],
+    seen: list[int],
+    layer: str = "",
+    depth: int = 0,
+) -> Iterator[tuple[Any, str]]:
     for entity in entities:
         kind, own = entity.dxftype(), entity.dxf.get("layer", "0")
         own, seen[0] = layer if own == "0" and layer else own, seen[0] + 1
@@ -92,20 +105,26 @@ def _points(curve: Any, sag: float) -> Array:
                 backward = pl.radius(part[-1] - line[-1]) < pl.radius(part[0] - line[-1])
             else:
                 following = parts[min(index + 1, len(parts) - 1)][[0, -1]]
-                backward = pl.radius(following - part[0]).min() < pl.radius(following - part[-1]).min()
+                backward = (
+                    pl.radius(following - part[0]).min() < pl.radius(following - part[-1]).min()
+                )
             line = np.vstack([line[:-1], part[::-1] if backward else part])
         return line if len(line) else np.zeros((1, 2))
     if kind == "LINE":
         vertices = [curve.dxf.start, curve.dxf.end]
     else:
-        vertices = list(curve.flattening(min(sag, curve.dxf.radius / 10 if kind in ("ARC", "CIRCLE") else 1e30)))
+        vertices = list(
+            curve.flattening(min(sag, curve.dxf.radius / 10 if kind in ("ARC", "CIRCLE") else 1e30))
+        )
     return np.array([(vertex.x, vertex.y) for vertex in vertices] or [(0.0, 0.0)])
 
 
 def _join(pieces: list[Loop], tolerance: float) -> tuple[list[Loop], Array]:
     """The loops that the pieces make, and the ends that meet nothing or more than one other."""
     ends = np.array([piece.points[[0, -1]] for piece in pieces]).reshape(-1, 2)
-    node = groups(len(ends), KDTree(ends).query_pairs(tolerance, output_type="ndarray")).reshape(-1, 2)
+    node = groups(len(ends), KDTree(ends).query_pairs(tolerance, output_type="ndarray")).reshape(
+        -1, 2
+    )
     loops = [piece for piece, (a, b) in zip(pieces, node, strict=True) if a == b]
     middles = np.array([pl.at(piece.points, pl.length(piece.points) / 2) for piece in pieces])
     twins = groups(len(pieces), KDTree(middles).query_pairs(tolerance, output_type="ndarray"))

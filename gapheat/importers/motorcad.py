@@ -49,14 +49,36 @@ _OPTIONAL = {  # taken where they are above zero
     "emissivity.outer": "Emissivity_Housing_Active",
     **{
         f"materials.{part}.{key}": f"{prefix}_{name}"
-        for part, name in (("lamination", "Stator_Lam_Back_Iron"), ("housing", "Housing_Active"), ("shaft", "Shaft_Active"))
-        for key, prefix in (("conductivity_w_mk", "Conductivity"), ("density_kg_m3", "Density"), ("specific_heat_j_kgk", "Cp"))
+        for part, name in (
+            ("lamination", "Stator_Lam_Back_Iron"),
+            ("housing", "Housing_Active"),
+            ("shaft", "Shaft_Active"),
+        )
+        for key, prefix in (
+            ("conductivity_w_mk", "Conductivity"),
+            ("density_kg_m3", "Density"),
+            ("specific_heat_j_kgk", "Cp"),
+        )
     },
 }
 _FRICTION = ("Friction_Loss_[F]_@Ref_Speed", "Friction_Loss_[R]_@Ref_Speed")
 _OTHER_MACHINES = re.compile(r"rotor_copper|magnet|brush|main_winding|aux_winding")
-_SHAPES_LEFT_OUT = ("Stator_Pole_Radius", "StatorPole_TaperAngle", "RotorPoleTaper", "RotorSlotFilletRadius")
-_COOLING_LEFT_OUT = ("Housing_Water_Jacket", "Shaft_Spiral_Groove", "Wet_Rotor", "Spray_Cooling", "Through_Ventilation", "Self_Ventilation", "Slot_Water_Jacket", "Rotor_Water_Jacket")
+_SHAPES_LEFT_OUT = (
+    "Stator_Pole_Radius",
+    "StatorPole_TaperAngle",
+    "RotorPoleTaper",
+    "RotorSlotFilletRadius",
+)
+_COOLING_LEFT_OUT = (
+    "Housing_Water_Jacket",
+    "Shaft_Spiral_Groove",
+    "Wet_Rotor",
+    "Spray_Cooling",
+    "Through_Ventilation",
+    "Self_Ventilation",
+    "Slot_Water_Jacket",
+    "Rotor_Water_Jacket",
+)
 
 
 class _File:
@@ -86,7 +108,9 @@ class _File:
         except ValueError:
             value = math.nan
         if not math.isfinite(value):
-            raise CaseError(f"{self.path}, line {self.entries[key.lower()][2]}: {key} {text!r} is not a number")
+            raise CaseError(
+                f"{self.path}, line {self.entries[key.lower()][2]}: {key} {text!r} is not a number"
+            )
         return value
 
     def count(self, key: str) -> int | float:
@@ -101,10 +125,14 @@ def read_motorcad(path: Path) -> Draft:
     if not kind:
         raise CaseError(f"{path}: has no Motor_Type, so it is not a whole Motor-CAD file")
     if kind.upper() != "SRM":
-        raise CaseError(f"{path}: Motor_Type is {kind}; only inner-rotor machines of type SRM can be imported")
+        raise CaseError(
+            f"{path}: Motor_Type is {kind}; only inner-rotor machines of type SRM can be imported"
+        )
     for key, unit in _UNITS.items():
         if file.text(key).lower() not in ("", unit.lower()):
-            raise CaseError(f"{path}: {key} is {file.text(key)}; save the file with it set to {unit}")
+            raise CaseError(
+                f"{path}: {key} is {file.text(key)}; save the file with it set to {unit}"
+            )
 
     draft.take("title", file.text("Title") or path.stem, "Title")
     for key, source in (("stator.poles", "Slot_Number"), ("rotor.poles", "Pole_Number")):
@@ -113,13 +141,23 @@ def read_motorcad(path: Path) -> Draft:
         draft.take(key, file.number(source), source)
     outer, bore = file.number("Stator_Lam_Dia"), file.number("Stator_Bore")
     draft.take("rotor.diameter_mm", bore - 2 * file.number("Airgap"), "Stator_Bore and Airgap")
-    draft.take("stator.yoke_mm", (outer - bore) / 2 - file.number("Stator_Pole_Depth"), "Stator_Pole_Depth, the SRM's own key")
-    draft.ignored.append(f"Slot_Depth = {file.text('Slot_Depth')}: it is for slotted stators; Stator_Pole_Depth applies")
+    draft.take(
+        "stator.yoke_mm",
+        (outer - bore) / 2 - file.number("Stator_Pole_Depth"),
+        "Stator_Pole_Depth, the SRM's own key",
+    )
+    draft.ignored.append(
+        f"Slot_Depth = {file.text('Slot_Depth')}: it is for slotted stators; Stator_Pole_Depth applies"
+    )
     for key, source in _OPTIONAL.items():
         if file.number(source, 0) > 0:
             draft.take(key, file.number(source), source)
     copper = (file.number("Copper_Diameter", 1) / (file.number("Wire_Diameter", 1) or 1)) ** 2
-    draft.take("winding.fill_factor", round(file.number("Slot_Fill") * copper, 3), "Slot_Fill, less the enamel")
+    draft.take(
+        "winding.fill_factor",
+        round(file.number("Slot_Fill") * copper, 3),
+        "Slot_Fill, less the enamel",
+    )
     _losses(file, draft)
     _outside(file, draft, outer)
     draft.assume("solve.dimension", 3, "Motor-CAD models the whole machine")
@@ -128,7 +166,9 @@ def read_motorcad(path: Path) -> Draft:
     draft.assume("materials.winding.impregnation", "varnish", "without voids")
     for key in _SHAPES_LEFT_OUT:
         if file.number(key, 0):
-            draft.ignored.append(f"{key} = {file.text(key)}: poles have parallel flanks and sharp corners")
+            draft.ignored.append(
+                f"{key} = {file.text(key)}: poles have parallel flanks and sharp corners"
+            )
     draft.ignored.append("scripts, duty cycles and all other keys")
     return draft
 
@@ -151,7 +191,9 @@ def _losses(file: _File, draft: Draft) -> None:
                 draft.warnings.append(f"{key} = {value} W is left out: add it to [losses] yourself")
     reference = file.number("Shaft_Speed_Ref", file.number("Shaft_Speed"))
     if reference != file.number("Shaft_Speed"):
-        draft.warnings.append(f"the losses are those at {reference:g} rpm, not scaled to Shaft_Speed")
+        draft.warnings.append(
+            f"the losses are those at {reference:g} rpm, not scaled to Shaft_Speed"
+        )
 
 
 def _outside(file: _File, draft: Draft, outer: float) -> None:

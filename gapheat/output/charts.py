@@ -40,7 +40,9 @@ def bars(labels: Sequence[str], series: Mapping[str, Sequence[float]], unit: str
     axes, height = figure.add_subplot(xlabel=unit), 0.8 / len(series)
     for index, (name, values) in enumerate(series.items()):
         places = np.arange(len(labels)) - 0.4 + (index + 0.5) * height
-        axes.bar_label(axes.barh(places, values, height, label=name), fmt="%.3g", fontsize=7, padding=2)
+        axes.bar_label(
+            axes.barh(places, values, height, label=name), fmt="%.3g", fontsize=7, padding=2
+        )
     axes.set_yticks(range(len(labels)), [_text(label) for label in labels])
     axes.invert_yaxis()
     axes.margins(x=0.08, y=0.02)

@@ -34,18 +34,35 @@ def digest(result: Result) -> Digest:
 def number(value: Any) -> str:
     """A value as a cell."""
     if isinstance(value, float):
-        return f"{value:.1f}" if 10 <= abs(value) < 1e3 else f"{value:.0f}" if 1e3 <= abs(value) < 1e7 else f"{value:.3g}"
+        return (
+            f"{value:.1f}"
+            if 10 <= abs(value) < 1e3
+            else f"{value:.0f}"
+            if 1e3 <= abs(value) < 1e7
+            else f"{value:.3g}"
+        )
     return "-" if value is None else str(value)
 
 
-def _table(title: str, first: str, items: Mapping[str, Mapping[str, Any]], columns: Mapping[str, str]) -> Table:
-    columns = {key: label for key, label in columns.items() if any(i.get(key) is not None for i in items.values())}
+def _table(
+    title: str, first: str, items: Mapping[str, Mapping[str, Any]], columns: Mapping[str, str]
+) -> Table:
+    columns = {
+        key: label
+        for key, label in columns.items()
+        if any(i.get(key) is not None for i in items.values())
+    }
     rows = [[name, *(number(item.get(key)) for key in columns)] for name, item in items.items()]
     return Table(title, [first, *columns.values()], rows)
 
 
 def _segments(summary: dict[str, Any]) -> Table:
-    columns = {"h_w_m2k": "h W/m²K", "regime": "regime", "speed_m_s": "air m/s", "shear_pa": "shear Pa"}
+    columns = {
+        "h_w_m2k": "h W/m²K",
+        "regime": "regime",
+        "speed_m_s": "air m/s",
+        "shear_pa": "shear Pa",
+    }
     columns |= {"heat_w": "heat W"} if summary["command"] == "run" else {"y_plus": "y+"}
     return _table("Walls of the gap", "segment", summary["segments"], columns)
 
@@ -76,8 +93,13 @@ def _run(summary: dict[str, Any]) -> Digest:
         _gap(summary),
     ]
     if summary["time_s"]:
-        notes.append(f"The insulation ages {summary['insulation']['relative_ageing']:.2g} times as fast as at its limit.")
-    found = {name: each | {"textbook": textbook.get(name, {}).get("max")} for name, each in summary["temperatures_c"].items()}
+        notes.append(
+            f"The insulation ages {summary['insulation']['relative_ageing']:.2g} times as fast as at its limit."
+        )
+    found = {
+        name: each | {"textbook": textbook.get(name, {}).get("max")}
+        for name, each in summary["temperatures_c"].items()
+    }
     found |= {f"probe {name}": {"mean": value} for name, value in summary["probes_c"].items()}
     columns = {"mean": "mean °C", "max": "max °C", "textbook": "max °C, textbook h"}
     tables = [_table("Temperatures", "region", found, columns), _segments(summary)]
@@ -86,16 +108,30 @@ def _run(summary: dict[str, Any]) -> Digest:
 
 def _flow(summary: dict[str, Any]) -> Digest:
     flow = summary["flow"]
-    return Digest(_gap(summary), [f"{flow['revolutions']:.2f} revolutions on {flow['nodes']:,} nodes."], [_segments(summary)])
+    return Digest(
+        _gap(summary),
+        [f"{flow['revolutions']:.2f} revolutions on {flow['nodes']:,} nodes."],
+        [_segments(summary)],
+    )
 
 
 def _compare(summary: dict[str, Any]) -> Digest:
     methods = summary["methods"]
     columns = {name: name for name in methods}
     best = methods["conjugate"]
-    h = {s: {m: each["segments"][s]["h_w_m2k"] for m, each in methods.items()} for s in best["segments"]}
-    rows = {f"{r} {kind} °C": {m: each["temperatures_c"][r][kind] for m, each in methods.items()} for r in best["temperatures_c"] for kind in ("max", "mean") if (r, kind) != ("air", "max")}
-    rows["rotor to stator W/K"] = {m: each["flow"]["gap_conductance_w_k"] for m, each in methods.items()}
+    h = {
+        s: {m: each["segments"][s]["h_w_m2k"] for m, each in methods.items()}
+        for s in best["segments"]
+    }
+    rows = {
+        f"{r} {kind} °C": {m: each["temperatures_c"][r][kind] for m, each in methods.items()}
+        for r in best["temperatures_c"]
+        for kind in ("max", "mean")
+        if (r, kind) != ("air", "max")
+    }
+    rows["rotor to stator W/K"] = {
+        m: each["flow"]["gap_conductance_w_k"] for m, each in methods.items()
+    }
     rows["windage W"] = {m: each["losses_w"]["windage"] for m, each in methods.items()}
     spot = best["hot_spot"]["temperature_c"]
     notes = [
@@ -108,8 +144,21 @@ def _compare(summary: dict[str, Any]) -> Digest:
 
 
 def _rate(summary: dict[str, Any]) -> Digest:
-    columns = {"copper_loss_w": "copper loss W", "current_pu": "current / case's", "peak_ampere_turns": "peak A-turns", "peak_current_a": "peak A", "rotor_max_c": "rotor °C"}
-    tables = [_table("Continuous rating", "rpm", {f"{e['speed_rpm']:g}": e for e in summary["speeds"]}, columns)]
+    columns = {
+        "copper_loss_w": "copper loss W",
+        "current_pu": "current / case's",
+        "peak_ampere_turns": "peak A-turns",
+        "peak_current_a": "peak A",
+        "rotor_max_c": "rotor °C",
+    }
+    tables = [
+        _table(
+            "Continuous rating",
+            "rpm",
+            {f"{e['speed_rpm']:g}": e for e in summary["speeds"]},
+            columns,
+        )
+    ]
     overloads = {f"{each['current_pu']:g}": each for each in summary["overloads"]}
     if overloads:
         columns = {"copper_loss_w": "copper loss W", "time_to_limit_s": "time to the limit s"}
@@ -126,7 +175,12 @@ def _rate(summary: dict[str, Any]) -> Digest:
 def _sweep(summary: dict[str, Any]) -> Digest:
     points, keys = summary["points"], summary["keys"]
     solved = [point for point in points if not point["error"]]
-    columns = {key: key for key in keys} | {"hot_spot_c": "hot spot °C", "margin_k": "margin K", "rotor_max_c": "rotor °C", "error": "error"}
+    columns = {key: key for key in keys} | {
+        "hot_spot_c": "hot spot °C",
+        "margin_k": "margin K",
+        "rotor_max_c": "rotor °C",
+        "error": "error",
+    }
     table = _table("Points", "", {str(i + 1): p for i, p in enumerate(points)}, columns)
     verdict = f"{len(solved)} of {len(points)} points solved."
     if not solved:
@@ -147,25 +201,40 @@ def _reduce(summary: dict[str, Any]) -> Digest:
 
 
 def _identify(summary: dict[str, Any]) -> Digest:
-    methods = {name: {"h": h, "nu": summary["nusselt"][name]} for name, h in summary["h_w_m2k"].items()}
+    methods = {
+        name: {"h": h, "nu": summary["nusselt"][name]} for name, h in summary["h_w_m2k"].items()
+    }
     notes = [f"The fit leaves {summary['fit']['rms_k']:.2g} K of scatter."]
-    notes += [f"{kind.capitalize()} Reynolds number {value:.3g}." for kind, value in summary["reynolds"].items() if value is not None]
+    notes += [
+        f"{kind.capitalize()} Reynolds number {value:.3g}."
+        for kind, value in summary["reynolds"].items()
+        if value is not None
+    ]
     table = _table("Settled values", "method", methods, {"h": "h W/m²K", "nu": "Nu"})
-    return Digest(f"The inner coefficient is {summary['h_w_m2k']['series']:.4g} W/m²K.", notes, [table])
+    return Digest(
+        f"The inner coefficient is {summary['h_w_m2k']['series']:.4g} W/m²K.", notes, [table]
+    )
 
 
 def _calibrate(summary: dict[str, Any]) -> Digest:
     columns = {"start": "start", "value": "fitted", "low": "95 % from", "high": "to"}
     return Digest(
         f"The fit leaves {summary['rms_k']:.3g} K of scatter, from {summary['start_rms_k']:.3g} K.",
-        [] if summary["inseparable"] or summary["undetermined"] else ["The data tell all parameters apart."],
+        []
+        if summary["inseparable"] or summary["undetermined"]
+        else ["The data tell all parameters apart."],
         [_table("Parameters", "key", summary["parameters"], columns)],
         bool(summary["inseparable"] or summary["undetermined"]),
     )
 
 
 def _balance(summary: dict[str, Any]) -> Digest:
-    columns = {"h_w_m2k": "h W/m²K", "resistance_k_w": "R K/W", "convected_w": "convected W", "radiated_w": "radiated W"}
+    columns = {
+        "h_w_m2k": "h W/m²K",
+        "resistance_k_w": "R K/W",
+        "convected_w": "convected W",
+        "radiated_w": "radiated W",
+    }
     return Digest(
         f"{summary['removed_w']:.1f} W leave by these surfaces, of {summary['losses_w']:.1f} W of "
         f"losses: a closure error of {summary['closure_error']:.1%}.",
@@ -174,8 +243,13 @@ def _balance(summary: dict[str, Any]) -> Digest:
 
 
 def _import(summary: dict[str, Any]) -> Digest:
-    tables = [Table(kind.capitalize(), [""], [[line] for line in summary[kind]]) for kind in ("taken", "assumed", "ignored")]
-    return Digest(f"Imported a {summary['poles']} machine as case.toml.", tables=[t for t in tables if t.rows])
+    tables = [
+        Table(kind.capitalize(), [""], [[line] for line in summary[kind]])
+        for kind in ("taken", "assumed", "ignored")
+    ]
+    return Digest(
+        f"Imported a {summary['poles']} machine as case.toml.", tables=[t for t in tables if t.rows]
+    )
 
 
 _BY_COMMAND: dict[str, Callable[[dict[str, Any]], Digest]] = {

@@ -2,13 +2,12 @@
 
 import io
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -67,7 +66,9 @@ def _walls(section: Section, clockwise: bool) -> dict[str, list[Array]]:
 
 
 def _arrow(axes: Axes, section: Section, clockwise: bool) -> None:
-    path = pl.arc(0.5e3 * (section.shaft_radius + section.root_radius), 0.9, 2.2)[:: -1 if clockwise else 1]
+    path = pl.arc(0.5e3 * (section.shaft_radius + section.root_radius), 0.9, 2.2)[
+        :: -1 if clockwise else 1
+    ]
     axes.plot(*path.T, color="0.25", linewidth=1)
     axes.annotate("", path[-1], path[-40], arrowprops={"arrowstyle": "-|>", "color": "0.25"})
 
@@ -104,7 +105,9 @@ def air_speed(flow: GapFlow, section: Section, clockwise: bool) -> bytes:
     _solids(axes, section)
     _arrow(axes, section, clockwise)
     points, triangles, velocity = whole_circle(flow, clockwise)
-    shown = axes.tripcolor(*(points.T * 1e3), triangles, np.abs(velocity), shading="gouraud", vmin=0)
+    shown = axes.tripcolor(
+        *(points.T * 1e3), triangles, np.abs(velocity), shading="gouraud", vmin=0
+    )
     figure.colorbar(shown, label="air speed (m/s)", shrink=0.85)
     return png(figure)
 
@@ -121,7 +124,9 @@ def section_temperatures(field: Field, hot_spot: Array | None) -> bytes:
     corners, colours = _copies(field, faces[flat], parts[flat], lambda part, turn: True)
     x, y = corners[..., :2].reshape(-1, 2).T
     triangles, scale = np.arange(len(x)).reshape(-1, 3), Normalize(values.min(), values.max())
-    shown = axes.tripcolor(x, y, triangles, colours.ravel(), shading="gouraud", cmap=_HEAT, norm=scale)
+    shown = axes.tripcolor(
+        x, y, triangles, colours.ravel(), shading="gouraud", cmap=_HEAT, norm=scale
+    )
     if hot_spot is not None:
         axes.plot(*hot_spot[:2], "+", color="deepskyblue", markersize=11, markeredgewidth=2)
     figure.colorbar(shown, label="temperature (°C)", shrink=0.85)
@@ -132,8 +137,13 @@ def solid_views(field: Field) -> bytes:
     """The machine cut open, and its winding alone."""
     figure = Figure((11, 5.4), layout="constrained")
     values, tilt, swing = field.temperatures[-1], 0.45, 0.75
-    view = np.array([[-np.sin(swing), 0, np.cos(swing)], [0, 1, 0], [np.cos(swing), 0, np.sin(swing)]])
-    view = np.array([[1, 0, 0], [0, np.cos(tilt), -np.sin(tilt)], [0, np.sin(tilt), np.cos(tilt)]]) @ view
+    view = np.array(
+        [[-np.sin(swing), 0, np.cos(swing)], [0, 1, 0], [np.cos(swing), 0, np.sin(swing)]]
+    )
+    view = (
+        np.array([[1, 0, 0], [0, np.cos(tilt), -np.sin(tilt)], [0, np.sin(tilt), np.cos(tilt)]])
+        @ view
+    )
     faces, parts = _skin(field)
     shown = ScalarMappable(Normalize(values.min(), values.max()), _HEAT)
     middles = field.points[faces[:, :3]].mean(1)
@@ -154,7 +164,9 @@ def solid_views(field: Field) -> bytes:
         normal = np.cross(seen[:, 1] - seen[:, 0], seen[:, 2] - seen[:, 0])
         light = 0.6 + 0.4 * np.abs(normal @ (0.36, 0.48, 0.8)) / np.linalg.norm(normal, axis=1)
         shaded = (shown.to_rgba(colours.mean(1))[:, :3] * light.clip(0, 1)[:, None])[order]
-        axes.add_collection(PolyCollection(seen[order, :, :2], facecolors=shaded, antialiased=False))
+        axes.add_collection(
+            PolyCollection(seen[order, :, :2], facecolors=shaded, antialiased=False)
+        )
         axes.autoscale_view()
         axes.set(aspect="equal", title=title)
         axes.set_axis_off()
@@ -176,7 +188,9 @@ def _skin(field: Field) -> tuple[Array, Array]:
     return faces[single], parts[single]
 
 
-def _copies(field: Field, faces: Array, parts: Array, wanted: Callable[[str, float], bool]) -> tuple[Array, Array]:
+def _copies(
+    field: Field, faces: Array, parts: Array, wanted: Callable[[str, float], bool]
+) -> tuple[Array, Array]:
     """Flat triangles in millimetres and their temperatures, repeated round the circle."""
     corners, colours = [], []
     for part in dict.fromkeys(parts):

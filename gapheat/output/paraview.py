@@ -42,7 +42,12 @@ def write_flow(flow: GapFlow, case: Case, folder: Path) -> None:
 
 
 def _write(
-    stem: Path, points: Array, cells: Array, times: Array, frames: list[dict[str, Array]], region: Array | None
+    stem: Path,
+    points: Array,
+    cells: Array,
+    times: Array,
+    frames: list[dict[str, Array]],
+    region: Array | None,
 ) -> None:
     kind, order = _CELLS[cells.shape[1]]
     root, buffer = xml.Element("Xdmf", Version="3.0"), io.BytesIO()
@@ -66,17 +71,29 @@ def _write(
 
         for index, (time, frame) in enumerate(zip(times, frames, strict=True)):
             grid = xml.SubElement(domain, "Grid", Name=stem.name, GridType="Uniform")
-            topology = xml.SubElement(grid, "Topology", TopologyType=kind, NumberOfElements=str(len(cells)))
+            topology = xml.SubElement(
+                grid, "Topology", TopologyType=kind, NumberOfElements=str(len(cells))
+            )
             add(topology, "cells", cells[:, order])
-            add(xml.SubElement(grid, "Geometry", GeometryType="XYZ"[: points.shape[1]]), "points", points)
+            add(
+                xml.SubElement(grid, "Geometry", GeometryType="XYZ"[: points.shape[1]]),
+                "points",
+                points,
+            )
             if len(frames) > 1:
                 xml.SubElement(grid, "Time", Value=f"{time:.10g}")
             for name, values in frame.items():
                 shape = "Vector" if values.ndim > 1 else "Scalar"
-                attribute = xml.SubElement(grid, "Attribute", Name=name, AttributeType=shape, Center="Node")
+                attribute = xml.SubElement(
+                    grid, "Attribute", Name=name, AttributeType=shape, Center="Node"
+                )
                 add(attribute, f"{name}/{index}", values)
             if region is not None:
-                add(xml.SubElement(grid, "Attribute", Name="region", Center="Cell"), "region", region)
+                add(
+                    xml.SubElement(grid, "Attribute", Name="region", Center="Cell"),
+                    "region",
+                    region,
+                )
     stem.with_suffix(".h5").write_bytes(buffer.getvalue())
     xml.indent(root)
     stem.with_suffix(".xdmf").write_bytes(xml.tostring(root, "utf-8", xml_declaration=True))

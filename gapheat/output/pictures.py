@@ -29,48 +29,93 @@ def _run(result: Result) -> Iterator[Picture]:
         yield "temperature.png", caption, drawing.section_temperatures(field, spot)
     elif field:
         yield "temperature_3d.png", "Temperatures at the end of the run", drawing.solid_views(field)
-        yield "temperature.png", "The middle of the stack", drawing.section_temperatures(field, None)
+        yield (
+            "temperature.png",
+            "The middle of the stack",
+            drawing.section_temperatures(field, None),
+        )
     if result.flow and result.flow.angular_speed:
-        yield "flow.png", "Air speed at one instant", drawing.air_speed(result.flow, section, clockwise)
+        yield (
+            "flow.png",
+            "Air speed at one instant",
+            drawing.air_speed(result.flow, section, clockwise),
+        )
         if field:
             caption = "The same while the rotor turns, on the same colour scale"
             yield "flow.gif", caption, animation(result.flow, section, clockwise)
     if not field:
         return
     h = {name: each["h_w_m2k"] for name, each in summary["segments"].items()}
-    yield "segments.png", "The walls, coloured by their coefficient", drawing.coloured_walls(section, clockwise, h)
+    yield (
+        "segments.png",
+        "The walls, coloured by their coefficient",
+        drawing.coloured_walls(section, clockwise, h),
+    )
     series = {"analytic": [each["analytic_h_w_m2k"] for each in summary["segments"].values()]}
     series[summary["gap_method"]] = list(h.values())
-    yield "coefficients.png", "Coefficients, beside the textbook's", charts.bars(SEGMENTS, series, "h (W/m²K)")
+    yield (
+        "coefficients.png",
+        "Coefficients, beside the textbook's",
+        charts.bars(SEGMENTS, series, "h (W/m²K)"),
+    )
     if len(history["time_s"]) > 1:
-        shown = [n for n in history if n.endswith("_mean_c") or n.startswith(("winding_max", "probe_"))]
+        shown = [
+            n for n in history if n.endswith("_mean_c") or n.startswith(("winding_max", "probe_"))
+        ]
         curves = {name[:-2].replace("_", " "): (history["time_s"], history[name]) for name in shown}
-        image = charts.lines(curves, "time (s)", "temperature (°C)", summary["insulation"]["limit_c"])
+        image = charts.lines(
+            curves, "time (s)", "temperature (°C)", summary["insulation"]["limit_c"]
+        )
         yield "history.png", "Temperatures through time", image
     flows = {f"{name} loss": watts for name, watts in summary["losses_w"].items()}
     flows |= {f"out by {name}": watts for name, watts in summary["removed_w"].items()}
-    flows = {name.replace("_", " "): w for name, w in (flows | {"stored": summary["heat_w"]["stored"]}).items() if w}
+    flows = {
+        name.replace("_", " "): w
+        for name, w in (flows | {"stored": summary["heat_w"]["stored"]}).items()
+        if w
+    }
     if flows:
-        yield "heat.png", "Where the heat comes from and goes", charts.bars(list(flows), {"": list(flows.values())}, "W")
+        yield (
+            "heat.png",
+            "Where the heat comes from and goes",
+            charts.bars(list(flows), {"": list(flows.values())}, "W"),
+        )
 
 
 def _compare(result: Result) -> Iterator[Picture]:
     found = {name: part.summary for name, part in result.parts.items()}
-    series = {name: [each["h_w_m2k"] for each in s["segments"].values()] for name, s in found.items()}
+    series = {
+        name: [each["h_w_m2k"] for each in s["segments"].values()] for name, s in found.items()
+    }
     yield "compare.png", "Coefficients by method", charts.bars(SEGMENTS, series, "h (W/m²K)")
     regions = list(next(iter(found.values()))["temperatures_c"])
-    series = {name: [s["temperatures_c"][region]["max"] for region in regions] for name, s in found.items()}
-    yield "compare_temperatures.png", "Highest temperatures by method", charts.bars(regions, series, "°C")
+    series = {
+        name: [s["temperatures_c"][region]["max"] for region in regions]
+        for name, s in found.items()
+    }
+    yield (
+        "compare_temperatures.png",
+        "Highest temperatures by method",
+        charts.bars(regions, series, "°C"),
+    )
 
 
 def _rate(result: Result) -> Iterator[Picture]:
     table, overloads = result.history, result.summary["overloads"]
     curve = {"continuous": (table["speed_rpm"], table["copper_loss_w"])}
-    yield "rating.png", "Copper loss at the limit", charts.lines(curve, "speed (rpm)", "copper loss (W)")
+    yield (
+        "rating.png",
+        "Copper loss at the limit",
+        charts.lines(curve, "speed (rpm)", "copper loss (W)"),
+    )
     if overloads:
         currents = [each["current_pu"] for each in overloads]
         curves = {"from cold": (currents, [each["time_to_limit_s"] for each in overloads])}
-        yield "overload.png", "Time to the limit", charts.lines(curves, "current over the rated one", "time (s)")
+        yield (
+            "overload.png",
+            "Time to the limit",
+            charts.lines(curves, "current over the rated one", "time (s)"),
+        )
 
 
 def _sweep(result: Result) -> Iterator[Picture]:
@@ -89,15 +134,27 @@ def _sweep(result: Result) -> Iterator[Picture]:
 
 def _against_time(result: Result, suffix: str, label: str) -> bytes:
     table = result.history
-    curves = {n.removesuffix(suffix).replace("_", " "): (table["time_s"], v) for n, v in table.items() if n.endswith(suffix)}
+    curves = {
+        n.removesuffix(suffix).replace("_", " "): (table["time_s"], v)
+        for n, v in table.items()
+        if n.endswith(suffix)
+    }
     return charts.lines(curves, "time (s)", label)
 
 
 def _curves(result: Result) -> Iterator[Picture]:
     command = result.summary["command"]
-    yield f"{command}.png", "Temperatures through time", _against_time(result, "_c", "temperature (°C)")
+    yield (
+        f"{command}.png",
+        "Temperatures through time",
+        _against_time(result, "_c", "temperature (°C)"),
+    )
     if command == "identify":
-        yield "identify_h.png", "The coefficient by each method", _against_time(result, "_w_m2k", "h (W/m²K)")
+        yield (
+            "identify_h.png",
+            "The coefficient by each method",
+            _against_time(result, "_w_m2k", "h (W/m²K)"),
+        )
 
 
 _BY_COMMAND = {

@@ -19,7 +19,11 @@ def render(result: Result, pictures: list[Picture]) -> str:
         summary=result.summary,
         digest=digest(result),
         figures=[
-            (caption, f"data:image/{name[-3:]};base64,{base64.b64encode(image).decode()}", "3d" in name)
+            (
+                caption,
+                f"data:image/{name[-3:]};base64,{base64.b64encode(image).decode()}",
+                "3d" in name,
+            )
             for name, caption, image in pictures
         ],
         case=to_toml(result.case) if result.case else "",

@@ -57,12 +57,19 @@ def printable(text: str) -> str:
 
 def show(result: Result, folder: str) -> None:
     """Print the closing tables."""
-    console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 110)
+    console = Console(
+        markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 110
+    )
     told = digest(result)
     if result.summary["title"]:
         console.print(printable(result.summary["title"]), style="bold")
     for each in told.tables:
-        table = Table(title=each.title, title_justify="left", box=box.SIMPLE_HEAD, show_header=any(each.header))
+        table = Table(
+            title=each.title,
+            title_justify="left",
+            box=box.SIMPLE_HEAD,
+            show_header=any(each.header),
+        )
         for index, name in enumerate(each.header):
             table.add_column(printable(name), justify="right" if index else "left", overflow="fold")
         for row in each.rows[:MAX_ROWS]:
@@ -71,6 +78,8 @@ def show(result: Result, folder: str) -> None:
             table.caption = f"and {len(each.rows) - MAX_ROWS} more in the files"
         console.print(table)
     lines = [(told.verdict, "bold red" if told.alarming else "bold green")]
-    lines += [(note, "") for note in told.notes] + [(f"warning: {w}", "yellow") for w in result.warnings]
+    lines += [(note, "") for note in told.notes] + [
+        (f"warning: {w}", "yellow") for w in result.warnings
+    ]
     for text, style in [*lines, (f"Results are in {folder}", "")]:
         console.print(printable(text), style=style, soft_wrap=True)

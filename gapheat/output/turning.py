@@ -63,10 +63,14 @@ def animation(flow: GapFlow, section: Section, clockwise: bool) -> bytes:
             level = np.where(in_air, 63 * (speed[nodes] * weights).sum(2) / speeds.max(), 64)
             level[-1] = 65
             turned = theta - turning * (angle + period * flow.period_angle)
-            image = Image.fromarray(level[row, (turned % sector / sector * count).astype(int) % count].astype(np.uint8))
+            image = Image.fromarray(
+                level[row, (turned % sector / sector * count).astype(int) % count].astype(np.uint8)
+            )
             image.putpalette(palette.tobytes())
             images.append(image)
         speeds[:, flow.relabel] = speeds.copy()
     buffer = io.BytesIO()
-    images[0].save(buffer, "GIF", save_all=True, append_images=images[1:], duration=90, loop=0, optimize=False)
+    images[0].save(
+        buffer, "GIF", save_all=True, append_images=images[1:], duration=90, loop=0, optimize=False
+    )
     return buffer.getvalue()

@@ -35,7 +35,10 @@ def _write(result: Result, folder: Path) -> list[tuple[str, str, bytes]]:
     shown: list[tuple[str, str, bytes]] = []
     for name, part in result.parts.items():
         (folder / name).mkdir()
-        shown = [(file, f"{caption} ({name})", image) for file, caption, image in _write(part, folder / name)]
+        shown = [
+            (file, f"{caption} ({name})", image)
+            for file, caption, image in _write(part, folder / name)
+        ]
     (folder / "report.html").write_text(render(result, drawn + shown), "utf-8")
     return drawn
 

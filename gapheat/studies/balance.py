@@ -38,7 +38,9 @@ def balance(
                 turning = partial(air.shaft, angular_speed=abs(given.speed_rpm) * RPM)
                 found = shapes.get(surface.shape, turning)((surface.size_mm or 0) * MM)  # type: ignore[operator]
                 h, correlation = found.convection, found.used[0].correlation
-                warnings += [f"{surface.name}: {used.warning}" for used in found.used if used.warning]
+                warnings += [
+                    f"{surface.name}: {used.warning}" for used in found.used if used.warning
+                ]
             conductance = h * surface.area_m2 * surface.efficiency
             radiation = radiative_h(surface.emissivity, surface.temperature_c, given.ambient_c)
             rows[surface.name] = {
@@ -49,7 +51,9 @@ def balance(
                 "radiated_w": radiation * (surface.radiating_area_m2 or surface.area_m2) * rise,
             }
         table = {"surface": np.array(list(rows))}
-        table |= {name: np.array([row[name] for row in rows.values()]) for name in rows[surface.name]}
+        table |= {
+            name: np.array([row[name] for row in rows.values()]) for name in rows[surface.name]
+        }
         convected, radiated = table["convected_w"].sum(), table["radiated_w"].sum()
         summary = new_summary("balance", given.title) | {
             "surfaces": rows,

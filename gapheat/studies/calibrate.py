@@ -44,14 +44,22 @@ def calibrate(
     the like. The result's `case` is the calibrated one.
     """
     with working(comm, progress, cache) as job:
-        given, keys = on_root(job.comm, partial(load_case, case, overrides)), list(dict.fromkeys(fit))
+        given, keys = (
+            on_root(job.comm, partial(load_case, case, overrides)),
+            list(dict.fromkeys(fit)),
+        )
         start = on_root(job.comm, partial(_starts, given, keys))
         times, measured = on_root(job.comm, partial(_read_log, given, Path(log)))
         data = np.column_stack(list(measured.values()))
         if data.size <= 2 * len(keys):
             raise CaseError(f"{log}: has too few readings for {len(keys)} parameters")
         check_writable(job.comm, output)
-        timed = changed(given, {"solve.duration_s": float(times[-1]), "duty.periodic": None} if given.duty.kind != "S1" else {"solve.duration_s": float(times[-1])})
+        timed = changed(
+            given,
+            {"solve.duration_s": float(times[-1]), "duty.periodic": None}
+            if given.duty.kind != "S1"
+            else {"solve.duration_s": float(times[-1])},
+        )
         replay = _Replay(job, times, list(measured))
 
         def values(logs: Array) -> dict[str, float]:
@@ -59,12 +67,18 @@ def calibrate(
 
         def misfit(logs: Array) -> Array:
             errors = (replay(prepare(job.comm, timed, values(logs))) - data).ravel(order="F")
-            job.progress("calibration", replay.runs / (replay.runs + 10), f"run {replay.runs}: {np.std(errors):.3g} K")
+            job.progress(
+                "calibration",
+                replay.runs / (replay.runs + 10),
+                f"run {replay.runs}: {np.std(errors):.3g} K",
+            )
             return errors
 
         before = misfit(np.zeros(len(keys)))
         logs, errors, slopes, converged = _fit(misfit, before, len(keys))
-        halves, correlation = _intervals(errors.reshape(data.shape, order="F"), slopes, given.solve.tolerance_k)
+        halves, correlation = _intervals(
+            errors.reshape(data.shape, order="F"), slopes, given.solve.tolerance_k
+        )
 
         best = values(logs)
         pairs = [
@@ -73,13 +87,23 @@ def calibrate(
             if abs(correlation[i, j]) > CONFOUNDED and max(halves[i], halves[j]) > WIDE
         ]
         loose = [key for key, half in zip(keys, halves, strict=True) if half > np.log(2)]
-        warnings = [f"the data cannot tell {a} and {b} apart: fix one of them, or add a probe" for a, b in pairs]
+        warnings = [
+            f"the data cannot tell {a} and {b} apart: fix one of them, or add a probe"
+            for a, b in pairs
+        ]
         warnings += [f"the data do not determine {key} to within a factor of two" for key in loose]
         warnings += [] if converged else ["the fit has not converged"]
         if np.std(errors) > 3 * np.std(np.diff(errors)) + 0.3:
-            warnings.append("the misfit is not noise: the model, or the keys chosen, miss something in the log")
+            warnings.append(
+                "the misfit is not noise: the model, or the keys chosen, miss something in the log"
+            )
         parameters: dict[str, Any] = {
-            key: {"start": first, "value": best[key], "low": best[key] / np.exp(half), "high": best[key] * np.exp(half)}
+            key: {
+                "start": first,
+                "value": best[key],
+                "low": best[key] / np.exp(half),
+                "high": best[key] * np.exp(half),
+            }
             for key, first, half in zip(keys, start, np.minimum(halves, 30), strict=True)
         }
         summary = new_summary("calibrate", given.title) | {
@@ -93,7 +117,9 @@ def calibrate(
             "warnings": warnings + replay.warnings,
         }
         table = {"time_s": times}
-        for (name, column), error in zip(measured.items(), errors.reshape(data.shape[::-1]), strict=True):
+        for (name, column), error in zip(
+            measured.items(), errors.reshape(data.shape[::-1]), strict=True
+        ):
             table |= {f"{name[:-2]}_measured_c": column, f"{name[:-2]}_fitted_c": column + error}
         fitted = changed(given, best)
         saved: dict[str, str | bytes] = {"calibrated.toml": to_toml(fitted, resolved=False)}
@@ -109,7 +135,9 @@ def _starts(case: Case, keys: list[str]) -> Array:
         value = 1.0 if value is None and key.endswith(".scale") else value
         if not isinstance(value, float) or value <= 0:
             changed(case, {key: value or 1.0})  # names an unknown key
-            raise CaseError(f"{key}: a key to fit needs a positive number in the case to start from")
+            raise CaseError(
+                f"{key}: a key to fit needs a positive number in the case to start from"
+            )
         if mesh_name(changed(case, {key: value * 0.99})) != mesh_name(case):
             raise CaseError(f"{key}: changes the mesh, and cannot be fitted")
         found.append(value)
@@ -118,14 +146,20 @@ def _starts(case: Case, keys: list[str]) -> Array:
 
 def _read_log(case: Case, path: Path) -> tuple[Array, dict[str, Array]]:
     """The times, and the readings by their names in the model."""
-    names = {f"{part}_{kind}_c": f"{part}_{kind}_c" for part in ("winding", "stator", "rotor") for kind in ("mean", "max")}
+    names = {
+        f"{part}_{kind}_c": f"{part}_{kind}_c"
+        for part in ("winding", "stator", "rotor")
+        for kind in ("mean", "max")
+    }
     for probe in case.probes:
         for heading in (f"{probe.name}_c", f"probe_{probe.name}_c"):
             names[plain_name(heading)] = f"probe_{probe.name}_c"
     table = read_columns(path, ("time_s", *names))
     times = table.values.pop("time_s")
     if not table.values or times[0] < 0 or times[-1] <= 0:
-        raise CaseError(f"{path}: needs times from the start of the load, and one of {', '.join(names)}")
+        raise CaseError(
+            f"{path}: needs times from the start of the load, and one of {', '.join(names)}"
+        )
     for name, values in table.values.items():
         table.refuse((values < -273) | (values > 1500), f"{name} is not a temperature in C")
     return times, {names[name]: values for name, values in table.values.items()}
@@ -151,9 +185,14 @@ class _Replay:
         for start, length in self.steps:
             step = stepper.step(field, start, length)
             stages = [model.read(state) for state in step.states]
-            inside = slice(np.searchsorted(self.times, start), np.searchsorted(self.times, step.end + 1e-6))
+            inside = slice(
+                np.searchsorted(self.times, start), np.searchsorted(self.times, step.end + 1e-6)
+            )
             values = np.array([[stage[name] for name in self.names] for stage in stages])
-            result[inside], field = step.interpolate(values, self.times[inside]), step.states[2].temperature
+            result[inside], field = (
+                step.interpolate(values, self.times[inside]),
+                step.states[2].temperature,
+            )
         last = model.book(cycle.at(step.times[2]), step.states[2])
         self.runs, self.warnings = self.runs + 1, model.warnings() + list(last.warnings.values())
         return result
@@ -172,7 +211,9 @@ def _fit(misfit: Any, first: Array, count: int) -> tuple[Array, Array, Array, bo
         return known[logs.tobytes()]
 
     def slopes(logs: Array) -> Array:
-        return np.column_stack([(errors(logs) - errors(logs - 0.01 * e)) / 0.01 for e in np.eye(count)])
+        return np.column_stack(
+            [(errors(logs) - errors(logs - 0.01 * e)) / 0.01 for e in np.eye(count)]
+        )
 
     pull = 0.02 * np.eye(count)  # keeps a combination that the data do not see near its start
     found = optimize.least_squares(
@@ -195,9 +236,13 @@ def _intervals(errors: Array, slopes: Array, solver_error: float) -> tuple[Array
     """
     freedom = errors.size - slopes.shape[1]
     variance = (errors**2).sum() / freedom
-    persistence = np.clip((errors[1:] * errors[:-1]).sum() / max((errors**2).sum(), 1e-300), 0, 0.99)
+    persistence = np.clip(
+        (errors[1:] * errors[:-1]).sum() / max((errors**2).sum(), 1e-300), 0, 0.99
+    )
     variance *= (1 + persistence) / (1 - persistence)
     inverse = np.linalg.inv(slopes.T @ slopes + 1e-8 * np.eye(slopes.shape[1]))
     spread = np.sqrt(inverse.diagonal())
-    halves = spread * (stats.t.ppf(0.975, freedom) * np.sqrt(variance) + solver_error * np.sqrt(errors.size))
+    halves = spread * (
+        stats.t.ppf(0.975, freedom) * np.sqrt(variance) + solver_error * np.sqrt(errors.size)
+    )
     return halves, inverse / np.outer(spread, spread)

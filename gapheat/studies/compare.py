@@ -33,13 +33,23 @@ def compare(
         parts = {name: solve(job, study) for name, study in studies.items()}
         found = {name: part.summary for name, part in parts.items()}
         paths = [("segments", name, "h_w_m2k") for name in found["cfd"]["segments"]]
-        paths += [("temperatures_c", name, kind) for name in found["cfd"]["temperatures_c"] for kind in ("mean", "max")]
-        table = {"quantity": np.array([".".join(path) for path in paths] + ["flow.gap_conductance_w_k"])}
+        paths += [
+            ("temperatures_c", name, kind)
+            for name in found["cfd"]["temperatures_c"]
+            for kind in ("mean", "max")
+        ]
+        table = {
+            "quantity": np.array([".".join(path) for path in paths] + ["flow.gap_conductance_w_k"])
+        }
         for name, each in found.items():
-            table[name] = np.array([each[a][b][c] for a, b, c in paths] + [each["flow"]["gap_conductance_w_k"]])
+            table[name] = np.array(
+                [each[a][b][c] for a, b, c in paths] + [each["flow"]["gap_conductance_w_k"]]
+            )
         summary = new_summary("compare", given.title) | {
             "methods": found,
-            "warnings": [f"{name}: {text}" for name, part in parts.items() for text in part.warnings],
+            "warnings": [
+                f"{name}: {text}" for name, part in parts.items() for text in part.warnings
+            ],
             "assumptions": found["conjugate"]["assumptions"],
         }
         return Result(summary, given, table, parts=parts).saved(output, job.comm)

@@ -33,7 +33,9 @@ def identify(
     """h by the thin-wall, inverse and series methods. `history` has each against time."""
 
     def work() -> Result:
-        columns = read_columns(Path(log), ("time_s", "temperature_c"), ["temperature_c"], others=True)
+        columns = read_columns(
+            Path(log), ("time_s", "temperature_c"), ["temperature_c"], others=True
+        )
         return _identify(read(Rig, rig, overrides), columns)
 
     with working(comm) as job:
@@ -49,12 +51,24 @@ def _identify(rig: Rig, log: Columns) -> Result:
     curve, times = fit_curve(time, rise), np.linspace(0, time[-1], SAMPLES + 1)[1:]
     scatter = float(np.std(curve(time) - rise))
     if curve(times)[-1] < max(1.0, 10 * scatter):
-        raise CaseError(f"{log.path}: temperature_c does not rise clear of test.air_c and of its own scatter")
+        raise CaseError(
+            f"{log.path}: temperature_c does not rise clear of test.air_c and of its own scatter"
+        )
     diameter, thickness = wall.inner_diameter_mm * MM, wall.thickness_mm * MM
     capacity = wall.density_kg_m3 * wall.specific_heat_j_kgk
-    cylinder = Cylinder(diameter / 2, thickness, wall.conductivity_w_mk, capacity, test.heat_flux_w_m2, test.outer_h_w_m2k)
+    cylinder = Cylinder(
+        diameter / 2,
+        thickness,
+        wall.conductivity_w_mk,
+        capacity,
+        test.heat_flux_w_m2,
+        test.outer_h_w_m2k,
+    )
     with np.errstate(all="ignore"):
-        found = {name: getattr(cylinder, name)(curve, times) for name in ("thin_wall", "inverse", "series")}
+        found = {
+            name: getattr(cylinder, name)(curve, times)
+            for name in ("thin_wall", "inverse", "series")
+        }
     settled = {name: float(h[-SAMPLES // 3 :].mean()) for name, h in found.items()}
     if not all(h > 0 for h in settled.values()):
         raise SolveError(
@@ -67,22 +81,36 @@ def _identify(rig: Rig, log: Columns) -> Result:
     constant = capacity * thickness / (h + test.outer_h_w_m2k)
     doubts = {
         "the three methods differ by more than 5 %": np.ptp(list(settled.values())) > 0.05 * h,
-        f"the log ends before one time constant ({constant:.0f} s), so h has not settled": time[-1] < constant,
-        "the Biot number is above 0.1, so the wall is not thin": h * thickness / wall.conductivity_w_mk > 0.1,
-        f"the exponentials miss the log by {scatter:.2g} K, more than its noise": scatter > 2 * noise + 0.02,
+        f"the log ends before one time constant ({constant:.0f} s), so h has not settled": time[-1]
+        < constant,
+        "the Biot number is above 0.1, so the wall is not thin": h
+        * thickness
+        / wall.conductivity_w_mk
+        > 0.1,
+        f"the exponentials miss the log by {scatter:.2g} K, more than its noise": scatter
+        > 2 * noise + 0.02,
     }
     summary = new_summary("identify", rig.title) | {
         "h_w_m2k": settled,
         "nusselt": {name: value * diameter / air.conductivity for name, value in settled.items()},
         "reynolds": {
-            "axial": None if test.flow_m3_h is None else test.flow_m3_h / 900 / (np.pi * air.viscosity * diameter),
+            "axial": None
+            if test.flow_m3_h is None
+            else test.flow_m3_h / 900 / (np.pi * air.viscosity * diameter),
             "rotational": None
             if test.speed_rpm is None
             else abs(test.speed_rpm) * RPM * (diameter + 2 * thickness) ** 2 / (2 * air.viscosity),
         },
-        "fit": {"final_c": curve.final + test.air_c, "amplitudes_k": curve.amplitudes, "rates_1_s": curve.rates, "rms_k": scatter},
+        "fit": {
+            "final_c": curve.final + test.air_c,
+            "amplitudes_k": curve.amplitudes,
+            "rates_1_s": curve.rates,
+            "rms_k": scatter,
+        },
         "warnings": [text for text, applies in doubts.items() if applies],
     }
     table = {"time_s": times + start, "measured_c": np.interp(times, time, rise) + test.air_c}
-    table |= {"fitted_c": curve(times) + test.air_c} | {f"{name}_w_m2k": each for name, each in found.items()}
+    table |= {"fitted_c": curve(times) + test.air_c} | {
+        f"{name}_w_m2k": each for name, each in found.items()
+    }
     return Result(summary, history=table)

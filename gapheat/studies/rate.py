@@ -62,7 +62,11 @@ def rate(
         rows = {own: _continuous(model, own, limit)}
         watts = rows[own]["copper_loss_w"]
         times = [
-            {"current_pu": pu, "copper_loss_w": watts * pu**2, "time_to_limit_s": _time_to(model, watts * pu**2, limit)}
+            {
+                "current_pu": pu,
+                "copper_loss_w": watts * pu**2,
+                "time_to_limit_s": _time_to(model, watts * pu**2, limit),
+            }
             for pu in map(float, sorted(overloads) if watts else ())
         ]
         others, warnings = sorted({abs(float(speed)) for speed in speeds_rpm} - {own}), []
@@ -81,8 +85,15 @@ def rate(
             at_limit = {"losses.copper.peak_ampere_turns": rows[own]["peak_ampere_turns"]}
         rated = solve(job, prepare(job.comm, study.case, at_limit))
         summary = new_summary("rate", given.title) | {"limit_c": limit} | rows[own]
-        summary |= {name: rated.summary[name] for name in ("hot_spot", "insulation", "dimension", "time_s", "assumptions")}
-        summary |= {"speeds": table, "overloads": times, "warnings": list(dict.fromkeys(warnings + rated.warnings))}
+        summary |= {
+            name: rated.summary[name]
+            for name in ("hot_spot", "insulation", "dimension", "time_s", "assumptions")
+        }
+        summary |= {
+            "speeds": table,
+            "overloads": times,
+            "warnings": list(dict.fromkeys(warnings + rated.warnings)),
+        }
         columns = {name: np.array([row[name] for row in table]) for name in table[0]}
         return Result(summary, study.case, columns, parts={"rated": rated}).saved(output, job.comm)
 
@@ -90,7 +101,9 @@ def rate(
 def _check(values: Sequence[Any], low: float, high: float, what: str) -> None:
     for value in values:
         if isinstance(value, str | bool | list) or not low < value <= high:
-            raise CaseError(f"{what} must be a number above {low:g} and up to {high:g}, not {value!r}")
+            raise CaseError(
+                f"{what} must be a number above {low:g} and up to {high:g}, not {value!r}"
+            )
 
 
 def _continuous(model: "Model", speed_rpm: float, limit: float) -> dict[str, Any]:
@@ -151,5 +164,7 @@ def _time_to(model: "Model", watts: float, limit: float) -> float | None:
         if model.read(step.states[2])["winding_max_c"] >= limit:
             times = np.linspace(step.end - step.length, step.end, 200)
             stages = np.array([model.read(state)["winding_max_c"] for state in step.states])
-            return float(np.interp(limit, np.maximum.accumulate(step.interpolate(stages, times)), times))
+            return float(
+                np.interp(limit, np.maximum.accumulate(step.interpolate(stages, times)), times)
+            )
     return None

@@ -43,7 +43,9 @@ def reduce(
         study = prepare(job.comm, case, overrides)
         top = study.schedule.cycle.speeds().max() if max_speed_rpm is None else max_speed_rpm * RPM
         if not (0 <= top <= 1e6 * RPM and 0.05 <= step_s <= 600 and 4 <= states <= 200):
-            raise CaseError("reduce: needs a speed from 0 to 1e6 rpm, a step of 0.05 to 600 s and 4 to 200 states")
+            raise CaseError(
+                "reduce: needs a speed from 0 to 1e6 rpm, a step of 0.05 to 600 s and 4 to 200 states"
+            )
         check_writable(job.comm, output)
         model = build_model(job, study, top * np.linspace(0, 1, 50))
         from gapheat import statespace
@@ -61,12 +63,21 @@ def reduce(
             fast = reduced.simulate(**inputs)  # type: ignore[arg-type]
         clock.append(time.perf_counter())
 
-        full, times = record.history | {"hot_spot_c": record.history["winding_max_c"]}, fast.pop("time_s")
+        full, times = (
+            record.history | {"hot_spot_c": record.history["winding_max_c"]},
+            fast.pop("time_s"),
+        )
         fast = {name: np.interp(full["time_s"], times, values) for name, values in fast.items()}
         errors = {name: np.abs(values - full[name]).max() for name, values in fast.items()}
-        found = [str(each.message) for each in caught] + model.warnings() + list(record.warnings.values())
+        found = (
+            [str(each.message) for each in caught]
+            + model.warnings()
+            + list(record.warnings.values())
+        )
         if errors["hot_spot_c"] > GOOD_K:
-            found.append(f"the reduced model's hot spot is off by up to {errors['hot_spot_c']:.1f} K; try more states or a shorter step")
+            found.append(
+                f"the reduced model's hot spot is off by up to {errors['hot_spot_c']:.1f} K; try more states or a shorter step"
+            )
         summary = new_summary("reduce", study.case.title) | {
             "states": len(reduced.arrays["uniform"]),
             "unknowns": model.space.size,
@@ -79,10 +90,16 @@ def reduce(
             "warnings": found,
             "assumptions": assumptions(study.case),
         }
-        table = {"time_s": full["time_s"], "full_hot_spot_c": full["hot_spot_c"], "reduced_hot_spot_c": fast["hot_spot_c"]}
+        table = {
+            "time_s": full["time_s"],
+            "full_hot_spot_c": full["hot_spot_c"],
+            "reduced_hot_spot_c": fast["hot_spot_c"],
+        }
         npz, mat = io.BytesIO(), io.BytesIO()
         np.savez(npz, **reduced.arrays)  # type: ignore[arg-type]
-        savemat(mat, reduced.arrays | {"output_names": reduced.arrays["output_names"].astype(object)})
+        savemat(
+            mat, reduced.arrays | {"output_names": reduced.arrays["output_names"].astype(object)}
+        )
         saved: dict[str, str | bytes] = {
             "model.npz": npz.getvalue(),
             "model.mat": mat.getvalue(),

@@ -62,7 +62,9 @@ def sweep(
         values = {name: [plain(value) for value in given] for name, given in vary.items()}
         points = _points(base, values)
         if not 1 <= ranks_per_point <= job.comm.size:
-            raise CaseError(f"ranks per point: must be from 1 to the {job.comm.size} that are running")
+            raise CaseError(
+                f"ranks per point: must be from 1 to the {job.comm.size} that are running"
+            )
         check_writable(job.comm, output)
 
         costly = [name for name in values if name.partition(".")[0] in _COSTLY]
@@ -86,9 +88,15 @@ def sweep(
         ]
         table = {name: np.empty(len(rows), object) for name in ("title", *rows[0])}
         for index, row in enumerate(rows):
-            for name, value in ({"title": base.title} | row | {"warnings": "; ".join(row["warnings"])}).items():
+            for name, value in (
+                {"title": base.title} | row | {"warnings": "; ".join(row["warnings"])}
+            ).items():
                 table[name][index] = json.dumps(value) if isinstance(value, list | dict) else value
-        summary = new_summary("sweep", base.title) | {"keys": list(values), "points": rows, "warnings": warnings}
+        summary = new_summary("sweep", base.title) | {
+            "keys": list(values),
+            "points": rows,
+            "warnings": warnings,
+        }
         return Result(summary, base, table).saved(output, job.comm)
 
 
@@ -98,7 +106,9 @@ def _points(base: Case, values: dict[str, list[Any]]) -> list[dict[str, Any]]:
             raise CaseError(f"{name}: has no values to sweep")
         if None in given:
             raise CaseError(f"{name}: every value must be finite")
-    limits.check(math.prod(map(len, values.values())), limits.SWEEP_POINTS, "points", "use fewer values")
+    limits.check(
+        math.prod(map(len, values.values())), limits.SWEEP_POINTS, "points", "use fewer values"
+    )
     points = [dict(zip(values, each, strict=True)) for each in product(*values.values())]
     errors = []
     for point in points:  # a mistyped key fails them all, and is refused before any solve

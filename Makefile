@@ -1,0 +1,37 @@
+# Every target first makes .venv, which holds gapheat, DOLFINx and mpirun.
+BIN := $(CURDIR)/.venv/bin
+export PATH := $(BIN):$(PATH)
+export PYTHON
+READY := .venv/.ready
+
+.PHONY: demo install test lint validate benchmarks docs container-test
+
+demo: $(READY)
+	$(BIN)/mpirun -n 2 $(BIN)/gapheat run gapheat/cases/reference.toml -o out/demo --no-cache
+
+install: $(READY)
+
+test: $(READY)
+	$(BIN)/pytest -q -n 2 --dist loadgroup
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+validate: $(READY)
+	$(BIN)/python -m validation docs/validation.md
+
+benchmarks: $(READY)
+	$(BIN)/python -m benchmarks
+
+docs: $(READY)
+	$(BIN)/python scripts/case_reference.py docs/case.md
+
+container-test: $(READY)
+	$(BIN)/pytest -q -m container
+
+$(READY): pyproject.toml constraints.txt scripts/setup.sh
+	scripts/setup.sh
+	touch $@
