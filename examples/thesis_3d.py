@@ -58,5 +58,6 @@ if __name__ == "__main__":
         found = solve(step)["temperatures_c"]
         if MPI.COMM_WORLD.rank == 0:
             print(
-                f"{step:24} winding {found['winding']['mean']:.0f} C, at most {found['winding']['max']:.0f} C"
+                f"{step:24} winding {found['winding']['mean']:.0f} C, at most "
+                f"{found['winding']['max']:.0f} C"
             )

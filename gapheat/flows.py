@@ -135,10 +135,10 @@ def describe(table: FlowTable, case: Case, section: Section) -> tuple[dict[str, 
                 "resolved; use a finer mesh.resolution"
             )
         if flow.change > case.flow.tolerance:
-            change = f"by {flow.change:.1%}" if np.isfinite(flow.change) else "by an unknown amount"
+            drift = f"by {flow.change:.1%}" if np.isfinite(flow.change) else "by an unknown amount"
             warnings.append(
                 f"{at} the flow did not become periodic in {flow.revolutions:.3g} revolutions: it "
-                f"has not converged and still changes {change}; raise flow.max_revolutions"
+                f"has not converged and still changes {drift}; raise flow.max_revolutions"
             )
         if flow.heat_error > 1e-3:
             warnings.append(f"{at} heat in the air converged only to {flow.heat_error:.1%}")
@@ -150,7 +150,8 @@ def describe(table: FlowTable, case: Case, section: Section) -> tuple[dict[str, 
     error = table.interpolation_error()
     if error and error > 0.1:
         warnings.append(
-            f"between the speeds solved the gap's conductance may be off by {error:.0%}; raise flow.speeds"
+            f"between the speeds solved the gap's conductance may be off by {error:.0%}; raise "
+            "flow.speeds"
         )
     change = max(flow.change for flow in flows)
     return {

@@ -117,7 +117,9 @@ def solve(job: Job, study: Study) -> Result:
     if whole:
         times, frames = np.array(record.frame_times), np.array(record.frames)
         field = Field(*whole, list(solid.regions), times, frames, solid.sectors, solid.mirrored)
-    return Result(summary, study.case, record.history, field, model.flows and model.flows.fastest)
+    return Result(
+        summary, study.case, record.history, field, model.flows.fastest if model.flows else None
+    )
 
 
 def _summarise(model: "Model", outcome: "Outcome") -> dict[str, Any]:

@@ -158,7 +158,10 @@ def _numbers(
             text = text.replace(".", "?").replace(",", ".") if decimal == "," else text
             cause = "is not a number" if cell else "is empty"
             if cell in doubtful:
-                cause = "could have a decimal or a thousands mark; write it with neither or more decimals"
+                cause = (
+                    "could have a decimal or a thousands mark; write it with neither or more "
+                    "decimals"
+                )
             elif _NUMBER.fullmatch(text) and abs(float(text)) < 1e15:
                 values[row] = float(text)
                 continue

@@ -97,7 +97,8 @@ def _load(case: Case) -> tuple[Array, _Groups, _Groups]:
                     found[dim].setdefault(meaning, []).append(simplices)
                 elif dim == top or label in wanted:
                     raise CaseError(
-                        f"group {label!r} must be mapped in mesh.groups to one of {', '.join(known)}"
+                        f"group {label!r} must be mapped in mesh.groups to one of "
+                        f"{', '.join(known)}"
                     )
             if dim == top and len(simplices) and not labels:
                 raise CaseError(

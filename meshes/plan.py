@@ -166,7 +166,8 @@ def _stator(case: Case, section: Section) -> _Body:
         seat = given * MM / 2 if given else min(1.8 * section.shaft_radius, section.rotor_radius)
         if not 1.01 * section.shaft_radius < seat < 0.98 * outer:
             raise CaseError(
-                "bearings.outer_diameter_mm: must lie between the shaft's and the stator's diameters"
+                "bearings.outer_diameter_mm: must lie between the shaft's and the stator's "
+                "diameters"
             )
         rings["housing_cap"] = ("bearing_seat", seat)
     for region, (name, radius) in rings.items():

@@ -72,7 +72,8 @@ def open_contacts(mesh: SolidMesh, names: Collection[str]) -> SolidMesh:
     contacts = {}
     for name in names:
         sides = [np.flatnonzero(part[owner] == PARTS.index(each)) for each in CONTACTS[name]]
-        _, here, there = np.intersect1d(*(labels[0][side] for side in sides), return_indices=True)
+        near, far = (labels[0][side] for side in sides)
+        _, here, there = np.intersect1d(near, far, return_indices=True)
         contacts[name] = (facets[sides[0][here]], facets[sides[1][there]])
 
     image = None

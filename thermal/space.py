@@ -48,16 +48,16 @@ class Space:
         self.solid: SolidMesh = comm.bcast(light)
         self.vertex_lines: Array = comm.bcast(given and wire_lines(given))
         self.dimension, self.vertex_count = self.solid.points.shape[1], len(self.solid.points)
-        self.mesh = distribute(comm, given and given.points, given and given.cells)
+        self.mesh = distribute(comm, *((given.points, given.cells) if given else (None, None)))
         self.functions = dolfinx.fem.functionspace(self.mesh, ("Lagrange", 2))
         self.cell_vertices = input_vertices(self.mesh)
         self.cell_dofs = self.functions.dofmap.list
         origins = comm.gather(np.asarray(self.mesh.topology.original_cell_index))
-        self.cell_region = comm.scatter(given and origins and [given.region[o] for o in origins])
-        wires = (
-            given and origins and [None if given.wire is None else given.wire[o] for o in origins]
-        )
-        self.cell_wire = comm.scatter(wires)
+        shares = None
+        if given and origins:
+            wire = given.wire
+            shares = [(given.region[o], None if wire is None else wire[o]) for o in origins]
+        self.cell_region, self.cell_wire = comm.scatter(shares)
         self.cell_origin = origins
 
         index_map = self.functions.dofmap.index_map

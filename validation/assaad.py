@@ -6,7 +6,7 @@ The surface temperatures were in the paper's lost figures, so this checks the ac
 
 import gapheat
 
-# Tables 2 and 3: h (of the radial and of the axial face, for a cover), area, and the printed resistance.
+# Tables 2 and 3: h (for a cover, of its radial and its axial face), area, printed resistance.
 SURFACES = {
     "test 3, fixed cover": ((5.0, 5.4), 0.140, 1.37),
     "test 3, clutch cover": ((4.5, 5.1), 0.113, 1.80),

@@ -153,7 +153,7 @@ def contact_jump(cells: int, dimension: int) -> float:
 
 
 def curved_coil(layers: int) -> float:
-    """The largest error, over the amplitude, in a quarter turn 1,150 times more conductive along it.
+    """The largest error, over the amplitude, in a quarter turn that conducts best along itself.
 
     T = cos(pi (r - a) / (b - a)) (1 + cos(2 theta) / 20), with insulated faces and a sink.
     """
@@ -191,7 +191,7 @@ def curved_coil(layers: int) -> float:
 
 
 def conjugate_annulus() -> dict[str, tuple[float, float]]:
-    """A heated hollow rotor in a cooled stator, joined by the turning air: rises above the coolant."""
+    """A heated hollow rotor in a cooled stator, joined by the turning air: temperature rises."""
     bore, back, watts, air_k, rotor_k, stator_k, h = 0.01, 0.04, 30.0, 0.03, 0.5, 1.0, 200.0
     corners, edges = [], {}
     for radii, names in (

@@ -147,7 +147,8 @@ def read_motorcad(path: Path) -> Draft:
         "Stator_Pole_Depth, the SRM's own key",
     )
     draft.ignored.append(
-        f"Slot_Depth = {file.text('Slot_Depth')}: it is for slotted stators; Stator_Pole_Depth applies"
+        f"Slot_Depth = {file.text('Slot_Depth')}: it is for slotted stators; Stator_Pole_Depth "
+        "applies"
     )
     for key, source in _OPTIONAL.items():
         if file.number(source, 0) > 0:

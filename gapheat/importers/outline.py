@@ -71,7 +71,8 @@ def _rings(drawn: Drawn, unit: str | None, draft: Draft) -> list[Loop]:
     if not PLAUSIBLE_MM[0] <= across * METRES[used] * 1e3 <= PLAUSIBLE_MM[1]:
         better = "mm" if PLAUSIBLE_MM[0] <= across <= PLAUSIBLE_MM[1] else "m"
         raise CaseError(
-            f"read in {used}, the machine is {across * METRES[used] * 1e3:g} mm across; give its true unit, as --unit {better}"
+            f"read in {used}, the machine is {across * METRES[used] * 1e3:g} mm across; give its "
+            f"true unit, as --unit {better}"
         )
     (draft.taken if unit or drawn.unit else draft.assumed).append(f"the drawing's unit is {used}")
     others = [
@@ -195,7 +196,7 @@ def _half_pole(points: Array, poles: int, body: str, gap: float) -> list[list[fl
             f"the {body}'s {poles} poles must be alike, and each symmetric about its axis; they "
             f"differ by {error:.2g} mm"
         )
-    return np.round(half, 6).tolist()  # type: ignore[no-any-return]
+    return np.round(half, 6).tolist()
 
 
 def _assume_the_rest(path: Path, draft: Draft) -> None:
@@ -212,5 +213,6 @@ def _assume_the_rest(path: Path, draft: Draft) -> None:
     for key, value in placeholders.items():
         draft.assume(key, value, why)
     draft.warnings.append(
-        "the stack length, coil, speed, losses and cooling are placeholders: set them in case.toml, or import with --base"
+        "the stack length, coil, speed, losses and cooling are placeholders: set them in "
+        "case.toml, or import with --base"
     )

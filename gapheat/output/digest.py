@@ -81,7 +81,8 @@ def _verdict(summary: dict[str, Any]) -> str:
     when = f" after {spot['time_s']:.0f} s" if summary["time_s"] else ""
     return (
         f"Hot spot {spot['temperature_c']:.1f} °C in the {spot['region']} at ({place}) mm{when}. "
-        f"Margin to class {margin['class']} ({margin['limit_c']:.0f} °C): {margin['margin_k']:+.1f} K."
+        f"Margin to class {margin['class']} ({margin['limit_c']:.0f} °C): "
+        f"{margin['margin_k']:+.1f} K."
     )
 
 
@@ -94,7 +95,8 @@ def _run(summary: dict[str, Any]) -> Digest:
     ]
     if summary["time_s"]:
         notes.append(
-            f"The insulation ages {summary['insulation']['relative_ageing']:.2g} times as fast as at its limit."
+            f"The insulation ages {summary['insulation']['relative_ageing']:.2g} times as fast as "
+            "at its limit."
         )
     found = {
         name: each | {"textbook": textbook.get(name, {}).get("max")}
@@ -187,14 +189,18 @@ def _sweep(summary: dict[str, Any]) -> Digest:
         return Digest(verdict, [], [table], True)
     worst = max(solved, key=lambda point: point["hot_spot_c"])
     where = ", ".join(f"{key} = {worst[key]}" for key in keys)
-    verdict += f" Highest hot spot {worst['hot_spot_c']:.1f} °C in the {worst['hot_spot_region']} (margin {worst['margin_k']:+.1f} K), with {where}."
+    verdict += (
+        f" Highest hot spot {worst['hot_spot_c']:.1f} °C in the {worst['hot_spot_region']} (margin "
+        f"{worst['margin_k']:+.1f} K), with {where}."
+    )
     return Digest(verdict, [], [table], worst["margin_k"] < 0 or len(solved) < len(points))
 
 
 def _reduce(summary: dict[str, Any]) -> Digest:
     errors = {name: {"error": value} for name, value in summary["errors_k"].items()}
     return Digest(
-        f"{summary['states']} states follow the hot spot of {summary['unknowns']:,} unknowns within "
+        f"{summary['states']} states follow the hot spot of {summary['unknowns']:,} unknowns "
+        "within "
         f"{summary['hot_spot_error_k']:.2f} K over a cycle of {summary['check_duration_s']:g} s.",
         tables=[_table("Largest error over that cycle", "output", errors, {"error": "K"})],
     )

@@ -12,6 +12,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
+from matplotlib.tri import Triangulation
 
 from gapheat.output.turning import whole_circle
 from gapheat.results import Field
@@ -105,9 +106,8 @@ def air_speed(flow: GapFlow, section: Section, clockwise: bool) -> bytes:
     _solids(axes, section)
     _arrow(axes, section, clockwise)
     points, triangles, velocity = whole_circle(flow, clockwise)
-    shown = axes.tripcolor(
-        *(points.T * 1e3), triangles, np.abs(velocity), shading="gouraud", vmin=0
-    )
+    grid = Triangulation(points[:, 0] * 1e3, points[:, 1] * 1e3, triangles)
+    shown = axes.tripcolor(grid, np.abs(velocity), shading="gouraud", vmin=0)
     figure.colorbar(shown, label="air speed (m/s)", shrink=0.85)
     return png(figure)
 
@@ -124,9 +124,8 @@ def section_temperatures(field: Field, hot_spot: Array | None) -> bytes:
     corners, colours = _copies(field, faces[flat], parts[flat], lambda part, turn: True)
     x, y = corners[..., :2].reshape(-1, 2).T
     triangles, scale = np.arange(len(x)).reshape(-1, 3), Normalize(values.min(), values.max())
-    shown = axes.tripcolor(
-        x, y, triangles, colours.ravel(), shading="gouraud", cmap=_HEAT, norm=scale
-    )
+    grid = Triangulation(x, y, triangles)
+    shown = axes.tripcolor(grid, colours.ravel(), shading="gouraud", cmap=_HEAT, norm=scale)
     if hot_spot is not None:
         axes.plot(*hot_spot[:2], "+", color="deepskyblue", markersize=11, markeredgewidth=2)
     figure.colorbar(shown, label="temperature (°C)", shrink=0.85)

@@ -44,7 +44,8 @@ def reduce(
         top = study.schedule.cycle.speeds().max() if max_speed_rpm is None else max_speed_rpm * RPM
         if not (0 <= top <= 1e6 * RPM and 0.05 <= step_s <= 600 and 4 <= states <= 200):
             raise CaseError(
-                "reduce: needs a speed from 0 to 1e6 rpm, a step of 0.05 to 600 s and 4 to 200 states"
+                "reduce: needs a speed from 0 to 1e6 rpm, a step of 0.05 to 600 s and 4 to 200 "
+                "states"
             )
         check_writable(job.comm, output)
         model = build_model(job, study, top * np.linspace(0, 1, 50))
@@ -76,7 +77,8 @@ def reduce(
         )
         if errors["hot_spot_c"] > GOOD_K:
             found.append(
-                f"the reduced model's hot spot is off by up to {errors['hot_spot_c']:.1f} K; try more states or a shorter step"
+                f"the reduced model's hot spot is off by up to {errors['hot_spot_c']:.1f} K; try "
+                "more states or a shorter step"
             )
         summary = new_summary("reduce", study.case.title) | {
             "states": len(reduced.arrays["uniform"]),
