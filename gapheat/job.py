@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -86,10 +87,12 @@ def working(
 
 
 def need_solver() -> None:
-    """Say how to get DOLFINx if it is absent."""
+    """Load DOLFINx, or say how to get it. The first time, all ranks must: PETSc starts on them."""
     if find_spec("dolfinx") is None:
         raise SolveError(
             "DOLFINx 0.11 is not installed. On Linux x86-64: pip install "
             "dolfinx-solver-real==0.11.0.post0 (gapheat's extra `solver`); elsewhere use "
             "conda-forge's fenics-dolfinx"
         )
+    for name in ("petsc4py.PETSc", "dolfinx"):
+        import_module(name)

@@ -154,9 +154,8 @@ class Transient:
                 return outcome
             if self.record.cycles >= MAX_CYCLES:
                 self.record.warnings["periodic"] = (
-                    f"the duty cycle has not converged: after {MAX_CYCLES} cycles it is {left:.2g} "
-                    "K "
-                    "from its periodic state"
+                    f"the duty cycle has not converged: after {MAX_CYCLES} cycles it is "
+                    f"{left:.2g} K from its periodic state"
                 )
                 return outcome
             start, self.record = (

@@ -1,4 +1,4 @@
-"""Every test session starts from an empty cache of its own, which its subprocesses share."""
+"""A test run starts from an empty cache of its own, which its workers and subprocesses share."""
 
 import os
 import tempfile
@@ -6,7 +6,7 @@ import tempfile
 import pytest
 
 _cache = tempfile.TemporaryDirectory(prefix="gapheat-tests-")
-os.environ["GAPHEAT_CACHE"] = os.environ.get("GAPHEAT_TEST_CACHE", _cache.name)
+os.environ["GAPHEAT_CACHE"] = os.environ.setdefault("GAPHEAT_TEST_CACHE", _cache.name)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 

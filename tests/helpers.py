@@ -36,7 +36,7 @@ def environment(**extra):
     return {**os.environ, "PYTHONPATH": str(ROOT), **extra}
 
 
-def python(*arguments, ranks=1, timeout=400, **extra):
+def python(*arguments, ranks=1, timeout=240, **extra):
     command = [*launcher(ranks), *map(str, arguments)]
     return subprocess.run(
         command, capture_output=True, text=True, timeout=timeout, env=environment(**extra)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from gapheat.cases import CaseLike, Place, load_case, prepare
-from gapheat.job import Job, working
+from gapheat.job import Job, need_solver, working
 from gapheat.output.folder import check_writable
 from gapheat.results import Result, new_summary, plain
 from gapheat.workflow import solve
@@ -66,6 +66,7 @@ def sweep(
                 f"ranks per point: must be from 1 to the {job.comm.size} that are running"
             )
         check_writable(job.comm, output)
+        need_solver()  # before the teams part, since one of them may have nothing to solve
 
         costly = [name for name in values if name.partition(".")[0] in _COSTLY]
         order = sorted(range(len(points)), key=lambda i: [str(points[i][name]) for name in costly])
