@@ -127,8 +127,13 @@ def boundary_facets(cells: Array) -> tuple[Array, Array]:
     corners = cells.shape[1]
     ordered = np.sort(cells, axis=1)
     facets = np.vstack([np.delete(ordered, i, axis=1) for i in range(corners)])
-    order = np.lexsort(facets.T[::-1])
-    differs = np.concatenate([[True], np.diff(facets[order], axis=0).any(axis=1), [True]])
+    count, keys = int(cells.max()) + 1, facets[:, 0].astype(np.int64)
+    for column in facets.T[1:]:
+        if int(keys.max()) * count > 2**62:
+            keys = np.unique(keys, return_inverse=True)[1]
+        keys = keys * count + column
+    order = np.argsort(keys)
+    differs = np.concatenate([[True], np.diff(keys[order]) != 0, [True]])
     single = order[differs[:-1] & differs[1:]]
     return facets[single], single % len(cells)
 

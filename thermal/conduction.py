@@ -22,7 +22,7 @@ from machine.arrays import Array
 from machine.materials import Solid
 from machine.ranks import total
 from meshes.forms import assemble_rows, compile_form
-from thermal.space import Space, local_vertices, multiply, petsc_rows
+from thermal.space import Space, added, local_vertices, multiply, petsc_rows
 
 
 class Conduction:
@@ -42,9 +42,14 @@ class Conduction:
         faces = {f"contact {name}": sides[0] for name, sides in solid.contacts.items()}
         facets = space.facet_entities(solid.surfaces | faces)
 
-        self.stiffness = self._reduced(self._assemble(self._conduction(materials)))
-        for name, sides in solid.contacts.items():
-            self._add_contact(sides, contacts[name], self._mass("ds", facets[f"contact {name}"]))
+        stiffness = space.fold(assemble_rows(self.comm, self._conduction(materials)))
+        jumps = [
+            contacts[name] * self._contact(sides, self._mass("ds", facets[f"contact {name}"]))
+            for name, sides in solid.contacts.items()
+        ]
+        stiffness = added(stiffness, *jumps) if jumps else stiffness
+        self.stiffness = petsc_rows(self.comm, stiffness, space.count)
+        del stiffness
 
         blocks, rows = [], []
         for index, name in enumerate(self.names):
@@ -52,9 +57,7 @@ class Conduction:
                 mass = self._mass("dx", np.flatnonzero(space.cell_region == index))
             else:
                 mass = self._mass("ds", facets[name])
-            mass = self._reduced(mass)
-            block = sparse.csr_array(mass.getValuesCSR()[::-1], shape=(space.count, space.size))
-            mass.destroy()
+            block = space.fold(mass)
             block.eliminate_zeros()
             rows.append(np.flatnonzero(np.diff(block.indptr)))
             blocks.append(block[rows[-1]])
@@ -62,7 +65,7 @@ class Conduction:
         self.row_unknown = np.concatenate(rows)
         self.row_term = np.repeat(np.arange(len(rows)), [len(each) for each in rows])
         stacked = sparse.vstack(blocks, format="csr")
-        del blocks
+        del blocks, block, mass
         self.stack = petsc_rows(self.comm, stacked, space.count)
         self.row_size = multiply(self.stack, np.ones(space.count))
         self.sizes = self._by_term(self.row_size)  # volumes and areas, for the whole machine
@@ -109,9 +112,10 @@ class Conduction:
         form = compile_form(self.comm, self._weight * value * self._test * ufl.dx(degree=8))
         vector = dolfinx.fem.assemble_vector(form)
         vector.scatter_reverse(dolfinx.la.InsertMode.add)
-        owned = np.array(vector.array[: self.space.owned])
-        spread = self.space.spread
-        return owned if spread is None else multiply(spread.copy().transpose(), owned)
+        space = self.space
+        unknown = space.unknown[space.first : space.first + space.owned]
+        whole = total(self.comm, np.bincount(unknown, vector.array[: space.owned], space.size))
+        return whole[space.first_unknown :][: space.count]
 
     def _by_term(self, rows: Array) -> Array:
         return total(self.comm, np.bincount(self.row_term, rows, len(self.names)).astype(float))
@@ -136,40 +140,23 @@ class Conduction:
             flux += self._per_cell(along - across) * ufl.dot(wire, trial) * ufl.dot(wire, test)
         return self._weight * flux * ufl.dx
 
-    def _mass(self, measure: str, entities: Array) -> PETSc.Mat:
+    def _mass(self, measure: str, entities: Array) -> sparse.csr_array:
         domain = [(1, entities.astype(np.int32).ravel())]
         over = ufl.Measure(measure, self.space.mesh, subdomain_data=domain)
-        return self._assemble(self._weight * self._trial * self._test * over(1))
+        return assemble_rows(self.comm, self._weight * self._trial * self._test * over(1))
 
-    def _assemble(self, form: Any) -> PETSc.Mat:
-        return petsc_rows(self.comm, assemble_rows(self.comm, form), self.space.owned)
-
-    def _reduced(self, matrix: PETSc.Mat) -> PETSc.Mat:
-        return matrix if self.space.spread is None else _sandwich(matrix, self.space.spread)
-
-    def _add_contact(self, sides: tuple[Array, Array], conductance: float, mass: PETSc.Mat) -> None:
-        """Add the integral of conductance [T][v], with [.] the jump from side to side."""
-        space = self.space
+    def _contact(self, sides: tuple[Array, Array], mass: sparse.csr_array) -> sparse.csr_array:
+        """The integral of [T][v], with [.] the jump from side to side, from one side's mass."""
+        space, entries = self.space, mass.tocoo()
         pairs = local_vertices(2) if space.dimension == 3 else np.array([[0, 0], [1, 1], [0, 1]])
         here, there = (space.dof(side[:, pairs]).ravel() for side in sides)
-        here, once = np.unique(here, return_index=True)
-        mine = (here >= space.first) & (here < space.first + space.owned)
-        columns = space.unknown[np.concatenate([here[mine], there[once][mine]])]
-        place = (np.tile(here[mine] - space.first, 2), columns)
-        signs = np.repeat([1.0, -1.0], mine.sum())
-        jump = petsc_rows(
-            self.comm, sparse.csr_array((signs, place), (space.owned, space.size)), space.count
+        facing = np.arange(len(space.unknown))
+        facing[here] = there
+        row, column, value = entries.row + space.first, entries.col, entries.data
+        on_face = (facing[row] != row) & (facing[column] != column)
+        row, column, value = row[on_face], column[on_face], value[on_face]
+        return space.deliver(
+            space.unknown[np.concatenate([row, row, facing[row], facing[row]])],
+            space.unknown[np.concatenate([column, facing[column]] * 2)],
+            np.concatenate([value, -value, -value, value]),
         )
-        coupling = _sandwich(mass, jump)
-        self.stiffness.axpy(conductance, coupling, PETSc.Mat.Structure.DIFFERENT_NONZERO_PATTERN)
-        for used in (jump, coupling):
-            used.destroy()
-
-
-def _sandwich(matrix: PETSc.Mat, outer: PETSc.Mat) -> PETSc.Mat:
-    """outer^T matrix outer, as a plain matrix. `matrix` is used up."""
-    product = matrix.ptap(outer)
-    matrix.destroy()
-    result = product.copy()  # a product holds on to its factors and work space
-    product.destroy()
-    return result

@@ -18,7 +18,7 @@ type Loads = Callable[[Array], tuple[Array, Array]]
 
 MAX_ITERATIONS = 60
 MAX_CHANGE = 400.0  # kelvin in one iteration, or as much again as the temperature itself
-STEADY_TOLERANCE = 1e-8  # of the heat that flows
+STEADY_TOLERANCE = 1e-7  # of the heat that flows
 
 
 class NotConverged(SolveError):

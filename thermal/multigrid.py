@@ -11,6 +11,9 @@ from scipy import sparse
 from thermal.space import Space, petsc_rows
 
 SETTINGS = {
+    "ksp_type": "gmres",
+    "ksp_pc_side": "right",
+    "ksp_gmres_restart": 25,
     "pc_type": "mg",
     "pc_mg_levels": 2,
     "mg_levels_1_ksp_type": "chebyshev",
@@ -20,7 +23,8 @@ SETTINGS = {
     "mg_levels_1_sub_pc_factor_mat_ordering_type": "rcm",
     "mg_coarse_ksp_type": "preonly",
     "mg_coarse_pc_type": "gamg",
-    "mg_coarse_pc_gamg_threshold": 0.02,
+    # Dropping weak links saves no iterations here, and fills the coarse levels in.
+    "mg_coarse_pc_gamg_threshold": 0.0,
     "mg_coarse_pc_gamg_aggressive_coarsening": 0,
     "mg_coarse_mg_levels_pc_type": "sor",
 }
@@ -37,9 +41,7 @@ class Hierarchy:
         halves = (np.full(columns.size, 0.5), columns, np.arange(0, columns.size + 1, 2))
         rows = sparse.csr_array(halves, shape=(space.count, number[-1] + 1))
         self.interpolation = petsc_rows(space.comm, rows, int(vertex.sum()))
-        self.line = np.unique(space.key(space.vertex_lines[ends]), return_inverse=True)[1].astype(
-            np.int32
-        )
+        self.line = np.unique(space.line(space.unknown_keys), return_inverse=True)[1].astype("i4")
 
     def attach(self, preconditioner: PETSc.PC, matrix: PETSc.Mat) -> None:
         """Give a preconditioner that has `SETTINGS` its levels."""

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from machine.arrays import Array
 from machine.ranks import Comm
-from meshes.distribute import distribute, input_vertices
+from meshes.distribute import assemble_parts, bisect, input_vertices
 from meshes.solid import SolidMesh, row_labels, wire_lines
 
 
@@ -38,6 +38,13 @@ def petsc_rows(comm: Comm, rows: sparse.csr_array, own_columns: int) -> PETSc.Ma
     return PETSc.Mat().createAIJ(size, csr=csr, comm=comm)
 
 
+def added(*matrices: sparse.csr_array) -> sparse.csr_array:
+    """The sum. Unlike SciPy's it keeps the entries that are zero, and so the pattern."""
+    wide, shape = sparse.hstack(matrices, format="csr"), matrices[0].shape
+    wide.indices %= shape[1]
+    return sparse.csr_array((wide.data, wide.indices, wide.indptr), shape)
+
+
 class Space:
     """The unknowns. Those on one periodic side are removed, and follow the other side."""
 
@@ -48,17 +55,20 @@ class Space:
         self.solid: SolidMesh = comm.bcast(light)
         self.vertex_lines: Array = comm.bcast(given and wire_lines(given))
         self.dimension, self.vertex_count = self.solid.points.shape[1], len(self.solid.points)
-        self.mesh = distribute(comm, *((given.points, given.cells) if given else (None, None)))
+        shares = None
+        if given:
+            shares = [
+                (own, given.cells[own], given.region[own], _rows(given.wire, own))
+                for own in _partition(given, self.vertex_lines, comm.size)
+            ]
+        own, cells, region, wire = comm.scatter(shares)
+        self.mesh = assemble_parts(comm, self.solid.points, cells)
         self.functions = dolfinx.fem.functionspace(self.mesh, ("Lagrange", 2))
         self.cell_vertices = input_vertices(self.mesh)
         self.cell_dofs = self.functions.dofmap.list
-        origins = comm.gather(np.asarray(self.mesh.topology.original_cell_index))
-        shares = None
-        if given and origins:
-            wire = given.wire
-            shares = [(given.region[o], None if wire is None else wire[o]) for o in origins]
-        self.cell_region, self.cell_wire = comm.scatter(shares)
-        self.cell_origin = origins
+        order = np.asarray(self.mesh.topology.original_cell_index) - (comm.exscan(len(own)) or 0)
+        self.cell_origin, self.cell_region = own[order], region[order]
+        self.cell_wire = _rows(wire, order)
 
         index_map = self.functions.dofmap.index_map
         self.owned, (self.first, _) = index_map.size_local, index_map.local_range
@@ -75,12 +85,22 @@ class Space:
             images = self.solid.image[self.ends(every)]
             facing = (images >= 0).all(1)
             leader[facing] = self.dof(images[facing])
-        kept = leader == np.arange(len(every))
-        self.unknown = (np.cumsum(kept) - 1)[leader]
-        self.size, mine = int(kept.sum()), slice(self.first, self.first + self.owned)
-        self.unknown_keys = every[mine][kept[mine]]
-        self.count = len(self.unknown_keys)
-        self.spread = self.selection(self.unknown[mine]) if self.size < len(every) else None
+        kept = np.flatnonzero(leader == np.arange(len(every)))
+        # One rank holds all the unknowns of a line, so that the smoother can solve along it.
+        holder = np.repeat(np.arange(comm.size), comm.allgather(self.owned))[kept]
+        if comm.size > 1 and self.dimension == 3:
+            _, first, line = np.unique(self.line(every[kept]), True, True)
+            holder = holder[first][line]
+        number = np.empty(len(every), int)
+        number[kept[np.argsort(holder, kind="stable")]] = np.arange(len(kept))
+        self.unknown, self.size = number[leader], len(kept)
+        mine = kept[holder == comm.rank]
+        self.unknown_keys, self.count = every[mine], len(mine)
+        self.first_unknown = int((holder < comm.rank).sum())
+        # For each of this rank's unknowns, the row that it assembles itself; else -1.
+        self._own_row = np.where(
+            (mine >= self.first) & (mine < self.first + self.owned), mine - self.first, -1
+        )
         self._to_local = self.selection(self.unknown[self.by_key[self.local_place]])
 
     def key(self, ends: Array) -> Array:
@@ -90,6 +110,10 @@ class Space:
     def ends(self, keys: Array) -> Array:
         """The reverse of `key`."""
         return np.stack(np.divmod(keys, self.vertex_count), axis=-1)
+
+    def line(self, keys: Array) -> Array:
+        """A label that degrees of freedom share if they lie in a row along the wires or axis."""
+        return self.key(self.vertex_lines[self.ends(keys)])
 
     def dof(self, ends: Array) -> Array:
         """The global degrees of freedom between pairs of vertices."""
@@ -102,6 +126,30 @@ class Space:
             (np.ones(count), unknowns, np.arange(count + 1)), (count, self.size)
         )
         return petsc_rows(self.comm, rows, self.count)
+
+    def fold(self, rows: sparse.csr_array) -> sparse.csr_array:
+        """From this rank's rows of a matrix by degrees of freedom to its rows by unknowns."""
+        columns = self.unknown.astype(rows.indices.dtype)[rows.indices]
+        rows = sparse.csr_array((rows.data, columns, rows.indptr), (self.owned, self.size))
+        here = self._own_row >= 0
+        leaves = np.ones(self.owned, bool)
+        leaves[self._own_row[here]] = False
+        moved = rows[leaves].tocoo()
+        target = self.unknown[self.first + np.flatnonzero(leaves)[moved.row]]
+        arrived = self.deliver(target, moved.col, moved.data)
+        rows = rows[~leaves]
+        starts = rows.indptr[np.append(0, np.cumsum(here))]
+        return added(sparse.csr_array((rows.data, rows.indices, starts), arrived.shape), arrived)
+
+    def deliver(self, row: Array, column: Array, value: Array) -> sparse.csr_array:
+        """This rank's rows of a small matrix of unknowns, whose entries any rank may hold."""
+        row, column, value = map(
+            np.concatenate, zip(*self.comm.allgather((row, column, value)), strict=True)
+        )
+        row = row - self.first_unknown
+        mine = (row >= 0) & (row < self.count)
+        place = (row[mine].astype(np.int32), column[mine].astype(np.int32))
+        return sparse.csr_array((value[mine], place), (self.count, self.size))
 
     def facet_entities(self, surfaces: dict[str, Array]) -> dict[str, Array]:
         """This rank's share of each surface, as (cell, facet of the cell) pairs."""
@@ -133,11 +181,24 @@ class Space:
         """On rank 0: the points of `gather`, each cell's nodes among them, and its region."""
         cells = self.comm.gather(self.local_place[self.cell_dofs].astype(np.int32))
         regions = self.comm.gather(self.cell_region)
-        if not (cells and regions and self.cell_origin):
+        origins = self.comm.gather(self.cell_origin)
+        if not (cells and regions and origins):
             return None
-        order = np.argsort(np.concatenate(self.cell_origin))
+        order = np.argsort(np.concatenate(origins))
         points = self.solid.points[self.ends(self.keys)].mean(1)
         return points, np.vstack(cells)[order], np.concatenate(regions)[order]
+
+
+def _partition(mesh: SolidMesh, lines: Array, parts: int) -> list[Array]:
+    """Each rank's cells. The cuts run along the lines."""
+    if parts == 1:
+        return [np.arange(len(mesh.cells))]
+    middles = np.array([np.bincount(lines, x) / np.bincount(lines) for x in mesh.points.T]).T
+    return bisect(middles[lines[mesh.cells].min(1)], parts)
+
+
+def _rows(table: Array | None, index: Array) -> Array | None:
+    return None if table is None else table[index]
 
 
 def multiply(matrix: PETSc.Mat, values: Array) -> Array:
