@@ -82,7 +82,7 @@ def parser() -> ArgumentParser:
     sub.add_argument(
         "--step-s", type=float, default=2.0, metavar="S", help="the model's time step (2)"
     )
-    sub.add_argument("--states", type=int, default=30, metavar="N", help="default: 30")
+    sub.add_argument("--states", type=int, default=50, metavar="N", help="default: 50")
 
     sub = command(
         "identify", "find a cylinder's inner h from its heating curve", "RIG", "a rig file"

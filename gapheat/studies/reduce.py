@@ -29,7 +29,7 @@ def reduce(
     *,
     max_speed_rpm: float | None = None,
     step_s: float = 2.0,
-    states: int = 30,
+    states: int = 50,
     overrides: Overrides | None = None,
     cache: bool = True,
     progress: Progress | None = None,

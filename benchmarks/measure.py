@@ -1,0 +1,81 @@
+"""Timing a program, or a call of gapheat's API, in a process of its own."""
+
+import json
+import os
+import resource
+import subprocess
+import sys
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from mpi4py import MPI
+
+import gapheat
+from machine.casefile import to_toml
+from machine.schema import Case
+
+ROOT = Path(__file__).parent.parent
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Wall-clock time and peak resident memory, with gapheat's summary where there is one."""
+
+    seconds: float
+    megabytes: float
+    summary: dict[str, Any] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.megabytes:.0f} MB"
+
+
+def show(what: str, value: object) -> None:
+    """Print one figure."""
+    print(
+        f"  {what:58}{value:.3g}" if isinstance(value, float) else f"  {what:58}{value}", flush=True
+    )
+
+
+def program(folder: Path, *command: str, **environment: str) -> Cost:
+    """The cost of a whole command. The memory is that of its largest process."""
+    start, log = time.perf_counter(), folder / "log"
+    with log.open("w") as stream:
+        process = subprocess.Popen(
+            command, cwd=folder, stdout=stream, stderr=stream, env=os.environ | environment
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"{' '.join(command)} failed:\n{log.read_text()[-2000:]}")
+    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+
+
+def python(ranks: int) -> list[str]:
+    """The start of a command that runs this Python on some ranks."""
+    return ["mpirun", "-n", str(ranks), sys.executable] if ranks > 1 else [sys.executable]
+
+
+def call(folder: Path, case: Case, function: str = "run", ranks: int = 1) -> Cost:
+    """The cost of a call, meshing included, once modules are loaded and forms compiled.
+
+    The memory is summed over the ranks.
+    """
+    (folder / "case.toml").write_text(to_toml(case, resolved=False))
+    program(folder, *python(ranks), "-m", "benchmarks.measure", function, PYTHONPATH=str(ROOT))
+    return Cost(**json.loads((folder / "cost.json").read_text()))
+
+
+def _work(function: str) -> None:
+    small = {"mesh.solid_size_factor": 4.0, "duty": None, "solve.duration_s": None}
+    gapheat.run("case.toml", overrides=small | {"gap.method": "analytic"})
+    start = time.perf_counter()
+    summary = getattr(gapheat, function)("case.toml").summary
+    seconds = time.perf_counter() - start
+    memory = MPI.COMM_WORLD.allreduce(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+    if MPI.COMM_WORLD.rank == 0:
+        Path("cost.json").write_text(json.dumps(vars(Cost(seconds, memory, summary))))
+
+
+if __name__ == "__main__":
+    _work(sys.argv[1])

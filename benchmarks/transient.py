@@ -1,0 +1,51 @@
+"""One hour in 3D, with end windings, beside CalculiX on the same mesh."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import KDTree
+
+import gapheat
+from benchmarks.calculix import Peer
+from benchmarks.measure import call, show
+from machine.arrays import Array
+from validation.machines import THESIS, reference
+
+STEPS = 20
+SOLVERS = ("SPOOLES", "ITERATIVE CHOLESKY", "ITERATIVE SCALING")
+CASE = THESIS | {
+    "solve.dimension": 3,
+    "solve.duration_s": 3600.0,
+    "end_winding": {},
+    "end_cavity": {"method": "fixed", "air": "ambient", "h_w_m2k": 25.0},
+}
+
+
+def run(folder: Path) -> None:
+    """Print both costs, with each code's largest error from its time steps."""
+    case = reference(CASE)
+    cost = call(folder, case)
+    field, tight = (gapheat.run(case, overrides=o).field for o in ({}, {"solve.tolerance_k": 1e-3}))
+    assert field and tight
+    exact = tight.temperatures[-1]
+    show(f"gapheat, {cost.summary['unknowns']:,} unknowns, {cost.summary['steps']} steps", cost)
+    show("its error, K", _largest(field.temperatures[-1] - exact))
+    if not shutil.which("ccx"):
+        show("CalculiX", "not run: apt-get install calculix-ccx")
+        return
+    peer = Peer(case, folder)
+    solver = min(SOLVERS, key=lambda solver: peer.solve(1, solver)[0].seconds)
+    (_, coarse), (theirs, fine) = (peer.solve(steps, solver) for steps in (STEPS, 2 * STEPS))
+    show(f"CalculiX, {2 * STEPS} steps, {solver.lower()} (its fastest)", theirs)
+    show("its error, K, from halving the step", _largest(fine - coarse))
+    show("CalculiX's time over gapheat's, at those errors", theirs.seconds / cost.seconds)
+    same = KDTree(tight.points).query(peer.points)[1]
+    show(
+        "difference between the codes with no step error, K",
+        _largest(2 * fine - coarse - exact[same]),
+    )
+
+
+def _largest(values: Array) -> float:
+    return float(np.abs(values).max())
