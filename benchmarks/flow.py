@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from benchmarks.foam import Peer
-from benchmarks.measure import Cost, program, python, show
+from benchmarks.measure import Cost, program, python, quickest, show
 from machine.casefile import to_toml
 from validation.machines import ROUND_AIR, flow_figures, reference
 
@@ -22,7 +22,7 @@ def run(folder: Path, rpm: float = RPM) -> None:
         return program(folder, *python(ranks), *words)
 
     command(1, "--set", "mesh.air_size_factor=3.0")  # compiles the kernels
-    alone, shared = command(1), command(2)
+    alone, shared = quickest(lambda: command(1), lambda: command(2))
     ours = flow_figures(json.loads((folder / "out/summary.json").read_text()))
     show("gapheat flow --no-cache, one rank", alone)
     show("two ranks (memory of the larger)", shared)

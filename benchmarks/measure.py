@@ -6,6 +6,7 @@ import resource
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,12 @@ from machine.casefile import to_toml
 from machine.schema import Case
 
 ROOT = Path(__file__).parent.parent
+# A child starts with its parent's peak memory, so a small process stands between.
+_LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=open("peak", "w"))
+"""
 
 
 @dataclass(frozen=True)
@@ -42,13 +49,22 @@ def program(folder: Path, *command: str, **environment: str) -> Cost:
     """The cost of a whole command. The memory is that of its largest process."""
     start, log = time.perf_counter(), folder / "log"
     with log.open("w") as stream:
-        process = subprocess.Popen(
-            command, cwd=folder, stdout=stream, stderr=stream, env=os.environ | environment
+        done = subprocess.run(
+            [sys.executable, "-c", _LAUNCHER, *command],
+            cwd=folder,
+            stdout=stream,
+            stderr=stream,
+            env=os.environ | environment,
         )
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    if done.returncode:
         sys.exit(f"{' '.join(command)} failed:\n{log.read_text()[-2000:]}")
-    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+    return Cost(time.perf_counter() - start, int((folder / "peak").read_text()) / 1024)
+
+
+def quickest(*tasks: Callable[[], Cost]) -> list[Cost]:
+    """Each task's best of three. They take turns, so that a slow spell falls on all."""
+    rounds = [[task() for task in tasks] for _ in range(3)]
+    return [min(costs, key=lambda cost: cost.seconds) for costs in zip(*rounds, strict=True)]
 
 
 def python(ranks: int) -> list[str]:
