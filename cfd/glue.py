@@ -9,6 +9,8 @@ from machine.arrays import Array
 from machine.ranks import Comm
 from meshes.air import AirMesh
 
+_TAG = 6064  # apart from a caller's own messages
+
 
 class Glue:
     """Every part of a shared node adds into one slot of a short global vector.
@@ -34,6 +36,7 @@ class Glue:
         self.slot = self.home.copy()
         self._turn = np.exp(-1j * pl.angle(mesh.points[mine]) * bool(mesh.sliding))
         self._phases: dict[tuple[int, ...], Array] = {}
+        self._sums: dict[int, Array] = {}
 
     def shift(self, nodes: int) -> None:
         """Put the rotor `nodes` pitches from its start."""
@@ -48,22 +51,21 @@ class Glue:
     def add_rows(self, rows: Array, spins: tuple[int, ...] = ()) -> None:
         """As `add`, for the shared rows alone.
 
-        With `spins`, columns are complex, and each turns that many times with the axes.
+        With `spins`, the first columns are complex, and each turns that many times with the axes.
         """
-        rows = rows[:, None] if rows.ndim == 1 else rows
-        if spins and spins not in self._phases:
+        rows = (rows[:, None] if rows.ndim == 1 else rows).view(float)
+        if spins not in self._phases:
             self._phases[spins] = self._turn[:, None] ** np.array(spins)
-        if spins:
-            turned = rows.view(complex)
-            turned *= self._phases[spins]
-        plain = rows.view(float)
-        sums = np.zeros((self.static + self.ring, plain.shape[1]))
-        _collect(plain, self.slot, sums)
-        if self.comm.size > 1:
+        if rows.shape[1] not in self._sums:
+            self._sums[rows.shape[1]] = np.empty((2, self.static + self.ring, rows.shape[1]))
+        phases, (sums, theirs) = self._phases[spins], self._sums[rows.shape[1]]
+        _collect(rows, phases, self.slot, sums)
+        if self.comm.size == 2:  # one exchange, where MPI's own sum takes two
+            self.comm.Sendrecv(sums, 1 - self.comm.rank, _TAG, theirs, 1 - self.comm.rank, _TAG)
+            sums += theirs
+        elif self.comm.size > 2:
             self.comm.Allreduce(MPI.IN_PLACE, sums)
-        np.take(sums, self.slot, axis=0, out=plain, mode="clip")
-        if spins:
-            turned *= self._phases[spins].conj()
+        _hand_out(sums, phases, self.slot, rows)
 
     def largest(self, value: float) -> float:
         """The largest of a number over the ranks; infinite if it is NaN on any."""
@@ -74,7 +76,23 @@ class Glue:
 
 
 @kernel
-def _collect(rows: Array, slot: Array, sums: Array) -> None:
+def _collect(rows: Array, phases: Array, slot: Array, sums: Array) -> None:
+    sums[:] = 0.0
     for i in range(len(slot)):
-        for c in range(rows.shape[1]):
+        for c in range(phases.shape[1]):
+            turned = complex(rows[i, 2 * c], rows[i, 2 * c + 1]) * phases[i, c]
+            sums[slot[i], 2 * c] += turned.real
+            sums[slot[i], 2 * c + 1] += turned.imag
+        for c in range(2 * phases.shape[1], rows.shape[1]):
             sums[slot[i], c] += rows[i, c]
+
+
+@kernel
+def _hand_out(sums: Array, phases: Array, slot: Array, rows: Array) -> None:
+    for i in range(len(slot)):
+        for c in range(phases.shape[1]):
+            turned = complex(sums[slot[i], 2 * c], sums[slot[i], 2 * c + 1])
+            turned *= phases[i, c].conjugate()
+            rows[i, 2 * c], rows[i, 2 * c + 1] = turned.real, turned.imag
+        for c in range(2 * phases.shape[1], rows.shape[1]):
+            rows[i, c] = sums[slot[i], c]

@@ -56,6 +56,7 @@ class FlowSolver:
         sums = graph.row_sums(np.abs(skew)), graph.row_sums(skew.real), graph.row_sums(skew.imag)
         self.own_moments = np.column_stack([sums[0], sums[1] + 1j * sums[2]])
         self.moments = self.own_moments.copy()
+        self.glued_moments: dict[int, Array] = {}  # of the shared nodes, by shift
 
         wall, given = np.zeros(len(mesh.points), bool), np.zeros(len(mesh.points), complex)
         wall[mesh.wall_edges] = True
@@ -174,7 +175,7 @@ class FlowSolver:
             self.links,
             self.outflow,
         )
-        glue.add(self.system, (1, 0, 0, 0))
+        glue.add(self.system, (1,))
         glue.add(self.outflow)
         # Extrapolating the explicit terms is stable only up to a Courant number near one.
         self.reach = self.whole_volume / np.maximum(dt * self.outflow, self.whole_volume)
@@ -193,8 +194,12 @@ class FlowSolver:
         self.shift += pitches
         graph.glue.shift(self.shift)
         first = graph.glue.first
-        self.moments[first:] = self.own_moments[first:]
-        graph.glue.add(self.moments, (0, 2))
+        phase = self.shift % max(graph.glue.ring, 1)
+        if phase not in self.glued_moments:
+            rows = self.own_moments[first:].copy()
+            graph.glue.add_rows(rows, (0, 2))
+            self.glued_moments[phase] = rows
+        self.moments[first:] = self.glued_moments[phase]
         self.whole_volume = self.moments[:, 0].real
         self.share = graph.volume * graph.copies / self.whole_volume
         self.slope = self._gradient(self.push)
@@ -214,7 +219,7 @@ class FlowSolver:
             moved = momentum.relax(
                 edges, self.links, self.system, x, scales, stale, glue.first, sweep % 2 == 1, shared
             )
-            glue.add_rows(shared, (1, 0))
+            glue.add_rows(shared, (1,))
             moved += momentum.relax_shared(edges, self.system, x, scales, stale, shared)
             if sweep % 2 == 1 and not glue.largest(moved):
                 return
