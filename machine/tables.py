@@ -61,7 +61,7 @@ def read_columns(
     except csv.Error as error:
         raise CaseError(f"{path}, line {start + reader.line_num}: {error}") from None
     header = rows[0][1]
-    rows = [(n, row) for n, row in rows[1:] if any(row) and not row[0].startswith("#")]
+    rows = [(n, row) for n, row in rows[1:] if any(row) and not _comment(row)]
     rows = [(n, row) for n, row in rows if row != header]
     names = [plain_name(cell) for cell in header]
     if rows and not any(re.fullmatch(r"[-+\d.,eE' ]*\d", cell) for cell in rows[0][1]):
@@ -97,6 +97,12 @@ def read_columns(
     table = Columns(path, _numbers(path, cells, numbers, delimiter), numbers)
     table.refuse(np.diff(table.values["time_s"], prepend=-np.inf) < 0, "time_s goes backwards")
     return table
+
+
+def _comment(row: list[str]) -> bool:
+    """Whether a row is a comment. One that starts with a spreadsheet's #N/A or #### is not."""
+    error = re.fullmatch(r"#+([^\W\d][\w/.]*[!?]?)?", row[0])
+    return row[0].startswith("#") and not (error and any(map(_NUMBER.match, row[1:])))
 
 
 def _header(path: Path, lines: list[str]) -> tuple[int, str]:

@@ -78,6 +78,11 @@ OPENFOAM = {
     "coil_face_leeward": 0.049,
     "stator_flank_leeward": 0.038,
 }
+# The same at other speeds, on 29k cells with 1,440 steps a revolution.
+OPENFOAM_AT_RPM = {
+    600.0: (0.375e-3, 1.37, 0.115, 0.091),
+    10_000.0: (69e-3, 6.68, 6.51, 5.83),
+}
 
 
 def reference(*changes: dict[str, Any], name: str = "reference") -> Case:

@@ -1,0 +1,27 @@
+# From the repository's root:  docker build -f docker/Dockerfile -t gapheat .
+# BASE is any image of Debian 13 or Ubuntu 24.04 on x86-64.
+ARG BASE=debian:13.1-slim
+FROM ${BASE}
+
+# gcc and Python's headers stay: DOLFINx compiles each weak form at its first use.
+RUN apt-get update -qq \
+    && DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends \
+        ca-certificates gcc libc6-dev python3 python3-dev python3-venv \
+        libgl1 libglu1-mesa libgomp1 libxcursor1 libxft2 libxinerama1 >/dev/null \
+    && rm -rf /var/lib/apt/lists/*
+
+COPY . /opt/source
+# Behind a proxy with its own authority, add:  --secret id=ca,src=YOUR-BUNDLE.crt
+RUN --mount=type=secret,id=ca \
+    if [ -s /run/secrets/ca ]; then export PIP_CERT=/run/secrets/ca; fi \
+    && python3 -m venv /opt/gapheat \
+    && /opt/gapheat/bin/pip install --quiet --no-cache-dir \
+        --constraint /opt/source/constraints.txt '/opt/source[solver]' \
+    && useradd --create-home --uid 1001 gapheat \
+    && install -d -o gapheat /data
+
+# The cache lies in the mounted folder, so that flows outlive the container.
+ENV PATH=/opt/gapheat/bin:$PATH GAPHEAT_CACHE=/data/.gapheat-cache MPLCONFIGDIR=/tmp/matplotlib
+USER gapheat
+WORKDIR /data
+CMD ["gapheat", "--help"]

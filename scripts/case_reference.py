@@ -1,0 +1,71 @@
+"""Write the reference of the input files from their schemas: `make docs`."""
+
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from machine.casefile import inner_table
+from machine.keys import Table
+from machine.materials import LIBRARY
+from machine.rigs import BenchTest, Rig
+from machine.schema import Case
+
+INTRODUCTION = """\
+# Case reference
+
+`make docs` writes this page from the schema. A case is a TOML file, in which every quantity
+carries its unit in its key. A table that is left out means that the thing is absent, or takes its
+defaults. An unknown key is an error. `--set table.key=VALUE` changes a key for one command.
+[Theory](theory.md#geometry) names the wall segments.
+"""
+
+
+def page() -> str:
+    """The whole page."""
+    lines = [INTRODUCTION, *_table(Case, "", 2), "## Material library\n"]
+    lines += ["| name | W/mK | kg/m³ | J/kgK | source |", "|---|---|---|---|---|"]
+    lines += [
+        f"| `{name}` | {each.conductivity:g} | {each.density:g} | {each.specific_heat:g} "
+        f"| {each.source} |"
+        for name, each in LIBRARY.items()
+    ]
+    lines += ["\n## The rig file of `identify`\n", *_table(Rig, "", 3)]
+    lines += ["## The test file of `balance`\n", *_table(BenchTest, "", 3)]
+    return "\n".join(lines)
+
+
+def _table(schema: type[Table], prefix: str, level: int) -> Iterator[str]:
+    yield f"{schema.__doc__}\n"
+    inner = {name: inner_table(field.annotation) for name, field in schema.model_fields.items()}
+    keys = {name: field for name, field in schema.model_fields.items() if not inner[name]}
+    if keys:
+        yield "| key | default | meaning |\n|---|---|---|"
+        yield from (f"| `{n}` | {_default(field)} | {_meaning(field)} |" for n, field in keys.items())
+        yield ""
+    for name, table in inner.items():
+        if table:
+            field, path = schema.model_fields[name], prefix + name
+            forms: dict[Any, str] = {list: f"[[{path}]]", dict: f"[{path}.SEGMENT]"}
+            title = forms.get(get_origin(field.annotation), f"[{path}]")
+            yield f"{'#' * level} `{title}`{' (required)' * field.is_required()}\n"
+            yield from _table(table, f"{path}.", level + 1)
+
+
+def _default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    return "" if field.default is None else f"`{json.dumps(field.default)}`"
+
+
+def _meaning(field: FieldInfo) -> str:
+    choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+    listed = ", ".join(f"`{json.dumps(choice)}`" for choice in choices)
+    return f"{field.description}{f' One of {listed}.' * (len(choices) > 1)}"
+
+
+if __name__ == "__main__":
+    Path(sys.argv[1]).write_text(page(), "utf-8")

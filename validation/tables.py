@@ -1,0 +1,160 @@
+"""The tables of the validation page. Each function yields a heading and then rows."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+import gapheat
+from examples import thesis_3d
+from machine.schema import RESOLUTIONS
+from validation import assaad, fluid, machines, solid
+from validation.machines import OPENFOAM, ROUND_AIR, THESIS, flow_figures, headline, reference
+
+type Rows = Iterator[Sequence[str]]
+
+COMPARED = ("case", "kind and source", "reference", "gapheat", "error")
+# Table III.2 of the thesis: its speeds, by the walls that `thesis_3d.COEFFICIENTS` assumes.
+THESIS_SPEEDS = {
+    "stator_flank_windward": 6,
+    "stator_tip": 20,
+    "rotor_tip": 20,
+    "rotor_flank_windward": 7,
+    "rotor_flank_leeward": 7,
+    "rotor_root": 6,
+}
+THESIS_3D = ("about 120", "above 220, locally 350", "no figure in the text", "about 150 at the ends")
+
+
+def _row(case: str, source: str, ours: float, known: float) -> Sequence[str]:
+    return case, source, f"{known:.6g}", f"{ours:.6g}", f"{ours / known - 1:+.2%}"
+
+
+def _orders(case: str, design: int, sizes: Sequence[int], errors: Sequence[float]) -> Sequence[str]:
+    orders = np.log2(np.divide(errors[:-1], errors[1:]))
+    shown = (map(str, sizes), map("{:.2e}".format, errors), map("{:.2f}".format, orders))
+    return case, *map(", ".join, shown), str(design)
+
+
+@cache
+def _gap(resolution: str = "normal", rpm: float = 2500.0) -> dict[str, Any]:
+    changes = {"mesh.resolution": resolution, "operation.speed_rpm": rpm}
+    return gapheat.flow(reference(ROUND_AIR, changes), cache=False).summary
+
+
+def flows() -> Rows:
+    """The flow solver on exact and published cases."""
+    yield COMPARED
+    couette = fluid.couette(8)
+    yield _row("Couette flow across the sliding circle: torque", "exact", *couette["torque"])
+    yield _row("the same: Nusselt number, below Taylor's onset", "exact", *couette["nusselt"])
+    for name, pair in fluid.cavity(96).items():
+        yield _row(f"lid-driven cavity, Re 1000: {name}", "published: Botella and Peyret", *pair)
+    for name, pair in fluid.cylinder(0.001).items():
+        yield _row(f"DFG 2D-1: {name}", "published: Schäfer and Turek", *pair)
+    for reynolds, friction in ((5714, 8.12e-3), (24428, 5.49e-3), (41441, 4.85e-3)):
+        case, source = f"channel, Re {reynolds:,}: Cf", "published DNS: Kawamura; Lee and Moser"
+        yield _row(case, source, fluid.channel(reynolds), friction)
+    for name, pair in solid.conjugate_annulus().items():
+        yield _row(f"conjugate annulus: rise at the {name}, K", "exact", *pair)
+
+
+def solids() -> Rows:
+    """The thermal solver on exact and published cases."""
+    yield COMPARED
+    yield _row("NAFEMS T2, radiating bar, K", "published", solid.nafems_t2(), 927.01)
+    yield _row("NAFEMS T3, transient bar, °C", "published", solid.nafems_t3(), 36.603)
+    yield _row("NAFEMS T4, convecting plate, °C", "published", solid.nafems_t4(), 18.254)
+    for cells, dimension in ((1, 2), (5, 3)):
+        case = f"1 kW/m² across 1 kW/m²K, {dimension}D, {cells} cell(s) wide, K"
+        yield _row(case, "exact", solid.contact_jump(cells, dimension), 1)
+
+
+def orders() -> Rows:
+    """Convergence to exact solutions."""
+    yield "case", "cells or steps", "errors", "orders", "by design"
+    for case, design, sizes, error in (
+        ("Couette velocity", 2, (4, 8, 16), lambda n: fluid.couette(n)["velocity_error"][0]),
+        ("manufactured temperature, in space", 3, (8, 16, 32), solid.manufactured_in_space),
+        ("manufactured temperature, in time", 2, (16, 32, 64), solid.manufactured_in_time),
+        ("curved anisotropic coil, flat-sided cells", 2, (8, 16, 32), solid.curved_coil),
+    ):
+        yield _orders(case, design, sizes, [error(size) for size in sizes])
+
+
+def meshes() -> Rows:
+    """The reference gap on three meshes."""
+    found = [_gap(resolution) for resolution in RESOLUTIONS]
+    yield "", "coarse", "normal", "fine", "OpenFOAM", "normal against OpenFOAM"
+    yield "nodes in the sector", *(f"{each['flow']['nodes']:,}" for each in found), "", ""
+    for name, known in OPENFOAM.items():
+        ours = [flow_figures(each)[name] for each in found]
+        shown = (f"{value:.3g}" for value in (*ours, known))
+        yield f"`{name}`", *shown, f"{ours[1] / known - 1:+.1%}"
+    cases = (reference(ROUND_AIR, {"mesh.resolution": r, "gap.method": "conjugate"}) for r in RESOLUTIONS)
+    spots = (gapheat.run(case).summary["hot_spot"]["temperature_c"] for case in cases)
+    yield "hot spot by `conjugate`, °C", *map("{:.1f}".format, spots), "", ""
+
+
+def speeds() -> Rows:
+    """The reference gap at other speeds."""
+    yield "rpm", "figure", "OpenFOAM", "gapheat", "difference"
+    for rpm, known in machines.OPENFOAM_AT_RPM.items():
+        for (name, ours), value in zip(flow_figures(_gap(rpm=rpm)).items(), known, strict=False):
+            yield f"{rpm:,.0f}", f"`{name}`", f"{value:.3g}", f"{ours:.3g}", f"{ours / value - 1:+.1%}"
+
+
+def sections() -> Rows:
+    """The reference machine's temperatures against an independent model."""
+    yield "case", "winding max", "winding mean", "stator mean", "rotor mean", "worst error of the rise"
+    extruded = (THESIS | {"solve.dimension": 3}, machines.SOLIDS["steady"][1])
+    for name, (changes, known) in (machines.SOLIDS | {"steady, 3D without ends": extruded}).items():
+        ours = np.array(headline(gapheat.run(reference(changes)).summary))
+        pairs = (f"{a:.2f} ({b:.2f})" for a, b in zip(ours, known, strict=True))
+        yield name, *pairs, f"{np.abs((ours - 25) / (np.array(known) - 25) - 1).max():.2%}"
+
+
+def losses() -> Rows:
+    """The computed losses against the thesis."""
+    yield COMPARED
+    found = gapheat.run(reference(THESIS, machines.COMPUTED_LOSSES)).summary["losses_w"]
+    for name, printed in (("copper", 968), ("stator_iron", 286), ("rotor_iron", 106)):
+        yield _row(f"`losses_w.{name}`", "published: Badache", round(found[name], 1), printed)
+
+
+def segments() -> Rows:
+    """Table III.2 of the thesis beside our walls."""
+    held = THESIS | {"solve.duration_s": 3600.0}
+    by_plates, resolved = (
+        gapheat.run(reference(held, {"gap.method": method})).summary["segments"]
+        for method in ("cfd", "conjugate")
+    )
+    yield "segment", "thesis: m/s", "thesis: h", "m/s", "regime", "h, `cfd`", "h, `conjugate`"
+    for name, h in thesis_3d.COEFFICIENTS.items():
+        wall = by_plates[name]
+        ours = (f"{each[name]['h_w_m2k']:.1f}" for each in (by_plates, resolved))
+        theirs = str(THESIS_SPEEDS.get(name, "natural")), f"{h:.1f}"
+        yield f"`{name}`", *theirs, f"{wall['speed_m_s']:.2f}", wall["regime"], *ours
+
+
+def chapter_four() -> Rows:
+    """The thesis's 3D sequence."""
+    yield "step", "thesis: coils", "winding max", "winding mean", "stator mean", "rotor mean"
+    for step, theirs in zip(thesis_3d.STEPS, THESIS_3D, strict=True):
+        yield step, theirs, *(f"{value:.0f}" for value in headline(thesis_3d.solve(step)))
+
+
+def bench() -> Rows:
+    """`gapheat balance` against Assaad et al."""
+    yield "", "printed", "gapheat"
+    for name, (ours, printed) in assaad.resistances().items():
+        yield f"{name}, K/W", f"{printed:.2f}", " to ".join(f"{each:.2f}" for each in sorted(ours))
+    for name, (error, printed) in assaad.closure_errors().items():
+        yield f"{name}, closure error", f"{printed:.1%}", f"{error:.1%}"
+
+
+TABLES = {
+    table.__name__: table
+    for table in (flows, solids, orders, meshes, speeds, sections, losses, segments, chapter_four, bench)
+}
