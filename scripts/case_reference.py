@@ -44,7 +44,9 @@ def _table(schema: type[Table], prefix: str, level: int) -> Iterator[str]:
     keys = {name: field for name, field in schema.model_fields.items() if not inner[name]}
     if keys:
         yield "| key | default | meaning |\n|---|---|---|"
-        yield from (f"| `{n}` | {_default(field)} | {_meaning(field)} |" for n, field in keys.items())
+        yield from (
+            f"| `{n}` | {_default(field)} | {_meaning(field)} |" for n, field in keys.items()
+        )
         yield ""
     for name, table in inner.items():
         if table:

@@ -7,7 +7,7 @@ from string import Template
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from validation.tables import TABLES  # noqa: E402  (NumPy reads the variable as it loads)
+from validation.tables import TABLES
 
 found = {}
 for name, table in TABLES.items():

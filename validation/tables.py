@@ -24,7 +24,12 @@ THESIS_SPEEDS = {
     "rotor_flank_leeward": 7,
     "rotor_root": 6,
 }
-THESIS_3D = ("about 120", "above 220, locally 350", "no figure in the text", "about 150 at the ends")
+THESIS_3D = (
+    "about 120",
+    "above 220, locally 350",
+    "no figure in the text",
+    "about 150 at the ends",
+)
 
 
 def _row(case: str, source: str, ours: float, known: float) -> Sequence[str]:
@@ -92,7 +97,9 @@ def meshes() -> Rows:
         ours = [flow_figures(each)[name] for each in found]
         shown = (f"{value:.3g}" for value in (*ours, known))
         yield f"`{name}`", *shown, f"{ours[1] / known - 1:+.1%}"
-    cases = (reference(ROUND_AIR, {"mesh.resolution": r, "gap.method": "conjugate"}) for r in RESOLUTIONS)
+    cases = (
+        reference(ROUND_AIR, {"mesh.resolution": r, "gap.method": "conjugate"}) for r in RESOLUTIONS
+    )
     spots = (gapheat.run(case).summary["hot_spot"]["temperature_c"] for case in cases)
     yield "hot spot by `conjugate`, °C", *map("{:.1f}".format, spots), "", ""
 
@@ -102,12 +109,25 @@ def speeds() -> Rows:
     yield "rpm", "figure", "OpenFOAM", "gapheat", "difference"
     for rpm, known in machines.OPENFOAM_AT_RPM.items():
         for (name, ours), value in zip(flow_figures(_gap(rpm=rpm)).items(), known, strict=False):
-            yield f"{rpm:,.0f}", f"`{name}`", f"{value:.3g}", f"{ours:.3g}", f"{ours / value - 1:+.1%}"
+            yield (
+                f"{rpm:,.0f}",
+                f"`{name}`",
+                f"{value:.3g}",
+                f"{ours:.3g}",
+                f"{ours / value - 1:+.1%}",
+            )
 
 
 def sections() -> Rows:
     """The reference machine's temperatures against an independent model."""
-    yield "case", "winding max", "winding mean", "stator mean", "rotor mean", "worst error of the rise"
+    yield (
+        "case",
+        "winding max",
+        "winding mean",
+        "stator mean",
+        "rotor mean",
+        "worst error of the rise",
+    )
     extruded = (THESIS | {"solve.dimension": 3}, machines.SOLIDS["steady"][1])
     for name, (changes, known) in (machines.SOLIDS | {"steady, 3D without ends": extruded}).items():
         ours = np.array(headline(gapheat.run(reference(changes)).summary))
@@ -156,5 +176,16 @@ def bench() -> Rows:
 
 TABLES = {
     table.__name__: table
-    for table in (flows, solids, orders, meshes, speeds, sections, losses, segments, chapter_four, bench)
+    for table in (
+        flows,
+        solids,
+        orders,
+        meshes,
+        speeds,
+        sections,
+        losses,
+        segments,
+        chapter_four,
+        bench,
+    )
 }
