@@ -28,9 +28,9 @@ def read_bytes(path: Path, limit: int = limits.TEXT_FILE_BYTES) -> bytes:
     return data
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit: int = limits.TEXT_FILE_BYTES) -> str:
     """The text of a UTF-8, UTF-16, UTF-32 or Windows-1252 file, with plain line ends."""
-    data = read_bytes(path)
+    data = read_bytes(path, limit)
     try:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError as error:

@@ -1,5 +1,6 @@
 """The user's own gmsh mesh of the solids."""
 
+import re
 import tempfile
 from pathlib import Path
 
@@ -63,8 +64,8 @@ def read_mesh(case: Case, section: Section) -> SolidMesh:
 def _load(case: Case) -> tuple[Array, _Groups, _Groups]:
     path, dimension = Path(case.mesh.file or ""), case.solve.dimension
     data = read_bytes(path, limits.MESH_FILE_BYTES)
-    if not data.startswith(b"$MeshFormat"):
-        data = read_text(path).lstrip().encode()
+    if not re.match(rb"\$MeshFormat\s+\S+ 1 ", data):  # file type 1 is binary
+        data = read_text(path, limits.MESH_FILE_BYTES).lstrip().encode()
     # gmsh runs any other file as a script, and any options file that lies beside a mesh.
     if not data.startswith(b"$MeshFormat"):
         raise CaseError(f"{path} is not a gmsh .msh file")

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import gapheat
+from meshes.planar import gmsh_model
 from tests.drawings import MOT, ROTOR, pole_corners, write_dxf, write_msh
 from tests.helpers import QUICK, assert_balanced, cli, summary, temperatures, warns
 from validation.machines import ENCLOSED, reference
@@ -107,6 +108,12 @@ def test_dxf_refusals(drawn, words):
         gapheat.import_machine(write_dxf("m.dxf", **drawn))
 
 
+def test_a_dxf_saved_by_a_text_editor():
+    clean = gapheat.import_machine(write_dxf("m.dxf")).case
+    Path("m.dxf").write_bytes(Path("m.dxf").read_text().replace("\n", " \r\n").encode("utf-16"))
+    assert gapheat.import_machine("m.dxf").case == clean
+
+
 def test_an_open_or_damaged_dxf():
     document = ezdxf.readfile(write_dxf("m.dxf"))
     document.modelspace().query("LINE")[0].dxf.start += (0.5, 0)
@@ -129,6 +136,20 @@ def test_a_user_s_own_mesh(change):
     )
     assert rises(own) == approx(rises(summary(change)), rel=0.02)
     assert not warns(own, "lined up")
+
+
+def test_a_mesh_in_binary_or_with_other_line_ends():
+    text = Path(write_msh("m.msh")).read_text()
+    Path("cr.msh").write_text(text.replace("\n", "\r"))
+    with gmsh_model() as gmsh:
+        gmsh.merge("m.msh")
+        gmsh.option.setNumber("Mesh.Binary", 1)
+        gmsh.write("binary.msh")
+    clean, *others = (
+        rises(gapheat.run(reference(ENCLOSED, GROUPS, {"mesh.file": f"{name}.msh"})).summary)
+        for name in ("m", "cr", "binary")
+    )
+    assert others == [approx(clean)] * 2
 
 
 def test_unstructured_cells_in_an_anisotropic_winding_are_flagged():

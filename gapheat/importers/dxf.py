@@ -49,11 +49,7 @@ def read_drawing(path: Path) -> Drawn:
     data, skipped = read_bytes(path), Counter[str]()
     try:
         binary = data.startswith(b"AutoCAD Binary DXF")
-        document = (
-            Drawing.load(binary_tags_loader(data))
-            if binary
-            else read(io.StringIO(read_text(path).lstrip("\n")))
-        )
+        document = Drawing.load(binary_tags_loader(data)) if binary else _from_text(path)
         hidden = {
             layer.dxf.name for layer in document.layers if layer.is_off() or layer.is_frozen()
         }
@@ -70,6 +66,11 @@ def read_drawing(path: Path) -> Drawn:
         raise CaseError(f"{path}: its coordinates are not all numbers")
     loops, loose = _join([p for p in pieces if pl.length(p.points) > JOIN * size], JOIN * size)
     return Drawn(loops, _UNITS.get(document.header.get("$INSUNITS", 0)), loose, skipped)
+
+
+def _from_text(path: Path) -> Drawing:
+    lines = read_text(path).lstrip("\n").split("\n")
+    return read(io.StringIO("\n".join(line.rstrip() for line in lines)))
 
 
 def _curves(
