@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import exprel
 
 from coupling.book import Book
 from coupling.flows import FlowTable
@@ -19,14 +20,17 @@ CREDIBLE_C = 400.0
 def insulation(case: Case, history: dict[str, Array]) -> dict[str, Any]:
     """The margin to the class, and the rate of ageing over that at the class's limit."""
     limit, hottest = CLASS_LIMITS_C[case.winding.insulation_class], history["winding_max_c"]
-    time = np.linspace(0, history["time_s"][-1], 20 * len(hottest))
-    rates = 2 ** np.minimum((np.interp(time, history["time_s"], hottest) - limit) / HALVING_K, 500)
+    logs = np.log(2) * np.minimum((hottest - limit) / HALVING_K, 500)
+    rate = np.exp(logs[0])
+    if len(logs) > 1:  # exact for a temperature that is linear between the steps
+        means = np.exp(np.maximum(logs[1:], logs[:-1])) * exprel(-np.abs(np.diff(logs)))
+        rate = np.average(means, weights=np.diff(history["time_s"]))
     return {
         "class": case.winding.insulation_class,
         "limit_c": limit,
         "winding_peak_c": hottest.max(),
         "margin_k": limit - hottest.max(),
-        "relative_ageing": rates.mean(),
+        "relative_ageing": rate,
     }
 
 
