@@ -10,6 +10,7 @@ positive. The matrices are assembled once; only the terms' two numbers change in
 """
 
 from collections.abc import Callable, Mapping
+from functools import reduce
 from typing import Any
 
 import dolfinx
@@ -47,7 +48,7 @@ class Conduction:
             contacts[name] * self._contact(sides, self._mass("ds", facets[f"contact {name}"]))
             for name, sides in solid.contacts.items()
         ]
-        stiffness = added(stiffness, *jumps) if jumps else stiffness
+        stiffness = added(stiffness, reduce(added, jumps)) if jumps else stiffness
         self.stiffness = petsc_rows(self.comm, stiffness, space.count)
         del stiffness
 

@@ -38,11 +38,14 @@ def petsc_rows(comm: Comm, rows: sparse.csr_array, own_columns: int) -> PETSc.Ma
     return PETSc.Mat().createAIJ(size, csr=csr, comm=comm)
 
 
-def added(*matrices: sparse.csr_array) -> sparse.csr_array:
+def added(large: sparse.csr_array, small: sparse.csr_array) -> sparse.csr_array:
     """The sum. Unlike SciPy's it keeps the entries that are zero, and so the pattern."""
-    wide, shape = sparse.hstack(matrices, format="csr"), matrices[0].shape
-    wide.indices %= shape[1]
-    return sparse.csr_array((wide.data, wide.indices, wide.indptr), shape)
+    at = np.repeat(large.indptr[1:], np.diff(small.indptr))
+    data, columns = (
+        np.insert(large.data, at, small.data),
+        np.insert(large.indices, at, small.indices),
+    )
+    return sparse.csr_array((data, columns, large.indptr + small.indptr), large.shape)
 
 
 class Space:
