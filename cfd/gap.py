@@ -79,6 +79,7 @@ def solve_gap(
     )
     last = solver.snapshot()["nodal"]
     heat = periodic_heat(graph, settled.recording, nu / problem.prandtl, progress)
+    graph.glue.close()
     on_rotor = shares.T @ mesh.on_rotor > 0
     first_layer = np.zeros(len(graph.nodes))
     first_layer[solver.beside_wall] = solver.wall_layer * np.sqrt(10)

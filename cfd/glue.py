@@ -3,13 +3,12 @@
 import numpy as np
 from mpi4py import MPI
 
+from cfd.board import Board
 from cfd.compiled import kernel
 from machine import polyline as pl
 from machine.arrays import Array
 from machine.ranks import Comm
 from meshes.air import AirMesh
-
-_TAG = 6064  # apart from a caller's own messages
 
 
 class Glue:
@@ -36,7 +35,7 @@ class Glue:
         self.slot = self.home.copy()
         self._turn = np.exp(-1j * pl.angle(mesh.points[mine]) * bool(mesh.sliding))
         self._phases: dict[tuple[int, ...], Array] = {}
-        self._sums: dict[int, Array] = {}
+        self._boards: dict[int, Board] = {}  # by the number of columns
 
     def shift(self, nodes: int) -> None:
         """Put the rotor `nodes` pitches from its start."""
@@ -56,16 +55,16 @@ class Glue:
         rows = (rows[:, None] if rows.ndim == 1 else rows).view(float)
         if spins not in self._phases:
             self._phases[spins] = self._turn[:, None] ** np.array(spins)
-        if rows.shape[1] not in self._sums:
-            self._sums[rows.shape[1]] = np.empty((2, self.static + self.ring, rows.shape[1]))
-        phases, (sums, theirs) = self._phases[spins], self._sums[rows.shape[1]]
-        _collect(rows, phases, self.slot, sums)
-        if self.comm.size == 2:  # one exchange, where MPI's own sum takes two
-            self.comm.Sendrecv(sums, 1 - self.comm.rank, _TAG, theirs, 1 - self.comm.rank, _TAG)
-            sums += theirs
-        elif self.comm.size > 2:
-            self.comm.Allreduce(MPI.IN_PLACE, sums)
-        _hand_out(sums, phases, self.slot, rows)
+        if rows.shape[1] not in self._boards:
+            self._boards[rows.shape[1]] = Board(self.comm, (self.static + self.ring, rows.shape[1]))
+        phases, board = self._phases[spins], self._boards[rows.shape[1]]
+        _collect(rows, phases, self.slot, board.mine())
+        _hand_out(board.posted(), phases, self.slot, rows)
+
+    def close(self) -> None:
+        """Free what the sums have used. Collective."""
+        while self._boards:
+            self._boards.popitem()[1].close()
 
     def largest(self, value: float) -> float:
         """The largest of a number over the ranks; infinite if it is NaN on any."""
@@ -88,11 +87,13 @@ def _collect(rows: Array, phases: Array, slot: Array, sums: Array) -> None:
 
 
 @kernel
-def _hand_out(sums: Array, phases: Array, slot: Array, rows: Array) -> None:
+def _hand_out(parts: Array, phases: Array, slot: Array, rows: Array) -> None:
+    rows[:] = 0.0
+    for part in range(len(parts)):
+        for i in range(len(slot)):
+            for c in range(rows.shape[1]):
+                rows[i, c] += parts[part, slot[i], c]
     for i in range(len(slot)):
         for c in range(phases.shape[1]):
-            turned = complex(sums[slot[i], 2 * c], sums[slot[i], 2 * c + 1])
-            turned *= phases[i, c].conjugate()
+            turned = complex(rows[i, 2 * c], rows[i, 2 * c + 1]) * phases[i, c].conjugate()
             rows[i, 2 * c], rows[i, 2 * c + 1] = turned.real, turned.imag
-        for c in range(2 * phases.shape[1], rows.shape[1]):
-            rows[i, c] = sums[slot[i], c]
