@@ -15,6 +15,9 @@ KEPT_UNKNOWNS = 600_000  # summed over the preconditioners kept for different ti
 # A preconditioner is rebuilt once being out of date has cost this many extra iterations.
 PATIENCE = 40
 _DIRECT = {"pc_type": "cholesky", "pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_14": 60}
+# A small section's factors are so thin that PETSc's own, on one rank, are quicker than MUMPS's.
+PLAIN_LIMIT = 150_000
+_PLAIN: dict[str, object] = {"pc_type": "cholesky", "pc_factor_mat_ordering_type": "nd"}
 
 
 @dataclass(frozen=True)
@@ -108,12 +111,18 @@ class LinearSolver:
         solver = PETSc.KSP().create(self.model.comm)
         solver.setOperators(self.shell, matrix)
         settings = {"ksp_type": "fgmres", "ksp_gmres_restart": 40, "pc_use_amat": "false"}
-        settings |= multigrid.SETTINGS if self.hierarchy else _DIRECT
-        prefix = "gapheat_multigrid_" if self.hierarchy else "gapheat_direct_"
+        space = self.model.space
+        if self.hierarchy:
+            name, chosen = "multigrid", multigrid.SETTINGS
+        elif space.dimension == 2 and space.size <= PLAIN_LIMIT and space.comm.size == 1:
+            name, chosen = "plain", _PLAIN
+        else:
+            name, chosen = "direct", _DIRECT
+        prefix = f"gapheat_{name}_"
         options = PETSc.Options(prefix)
-        for name, value in settings.items():
-            if not options.hasName(name):  # PETSC_OPTIONS can change them
-                options[name] = value
+        for key, value in (settings | chosen).items():
+            if not options.hasName(key):  # PETSC_OPTIONS can change them
+                options[key] = value
         solver.setOptionsPrefix(prefix)
         solver.setFromOptions()
         if self.hierarchy:
