@@ -89,8 +89,8 @@ def _verdict(summary: dict[str, Any]) -> str:
 def _run(summary: dict[str, Any]) -> Digest:
     heat, textbook = summary["heat_w"], summary.get("textbook") or {}
     notes = [
-        f"Heat: {heat['generated']:.1f} W generated, {heat['removed']:.1f} W removed, "
-        f"{heat['stored']:.1f} W stored.",
+        f"Heat{' at the end' if summary['time_s'] else ''}: {heat['generated']:.1f} W generated, "
+        f"{heat['removed']:.1f} W removed, {heat['stored']:.1f} W stored.",
         _gap(summary),
     ]
     if summary["time_s"]:

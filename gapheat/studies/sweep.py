@@ -82,11 +82,6 @@ def sweep(
             done |= each
 
         rows = [point | done[index] for index, point in enumerate(points)]
-        warnings = [
-            f"point {index + 1}: {text}"
-            for index, row in enumerate(rows)
-            for text in ([f"failed: {row['error']}"] if row["error"] else row["warnings"])
-        ]
         table = {name: np.empty(len(rows), object) for name in ("title", *rows[0])}
         for index, row in enumerate(rows):
             for name, value in (
@@ -96,9 +91,21 @@ def sweep(
         summary = new_summary("sweep", base.title) | {
             "keys": list(values),
             "points": rows,
-            "warnings": warnings,
+            "warnings": _warnings(rows),
         }
         return Result(summary, base, table).saved(output, job.comm)
+
+
+def _warnings(rows: list[dict[str, Any]]) -> list[str]:
+    """Each failure and warning once, with the points that have it."""
+    points: dict[str, list[str]] = {}
+    for number, row in enumerate(rows, 1):
+        for text in [f"failed: {row['error']}"] if row["error"] else row["warnings"]:
+            points.setdefault(text, []).append(str(number))
+    return [
+        f"point{'s' * (len(numbers) > 1)} {', '.join(numbers)}: {text}"
+        for text, numbers in points.items()
+    ]
 
 
 def _points(base: Case, values: dict[str, list[Any]]) -> list[dict[str, Any]]:
