@@ -1,9 +1,10 @@
 """Long transients: conjugate against fixed coefficients, cycle length, and the reduced model."""
 
+from functools import partial
 from pathlib import Path
 
 import gapheat
-from benchmarks.measure import call, show
+from benchmarks.measure import call, quickest, show
 from validation.machines import ENCLOSED, reference
 
 
@@ -11,8 +12,10 @@ def conjugate(folder: Path) -> None:
     """Two hours in 2D, with the flow in the cache."""
     hours = {"solve.duration_s": 7200.0}
     gapheat.flow(reference())
-    fixed = call(folder, reference(ENCLOSED, hours))
-    resolved = call(folder, reference({"gap.method": "conjugate"}, hours))
+    fixed, resolved = quickest(
+        partial(call, folder, reference(ENCLOSED, hours)),
+        partial(call, folder, reference({"gap.method": "conjugate"}, hours)),
+    )
     show("fixed coefficient", fixed)
     show("conjugate", resolved)
     show("ratio", resolved.seconds / fixed.seconds)

@@ -20,6 +20,7 @@ _TAYLOR = {
     "slotted_printed": annulus.slotted_gap_printed,
     "smooth": annulus.smooth_gap,
 }
+_AT_REST = vertical_plate(0.0, 1.0).value  # conduction alone, whatever the Prandtl number
 
 
 @dataclass(frozen=True)
@@ -157,8 +158,8 @@ class Segments:
         film = (walls + air) / 2
         fluid = self.air(film)
         grashof = fluids.grashof(fluid, film, walls - air, self.lengths)
-        natural, at_rest = (vertical_plate(each, fluid.prandtl) for each in (grashof, 0 * grashof))
-        buoyant = (natural.value - at_rest.value) * fluid.conductivity / self.lengths
+        natural = vertical_plate(grashof, fluid.prandtl)
+        buoyant = (natural.value - _AT_REST) * fluid.conductivity / self.lengths
         h = mixed(forced, buoyant * (1 - self.facing))
         name = "resolved heat transport"
         return Coefficients(
