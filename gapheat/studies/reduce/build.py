@@ -113,7 +113,7 @@ def _tables(
     for i, speed in [(-1, 0.0), *enumerate(speeds)]:
         for j, level in enumerate(levels):
             near = tangents.at(speed, own, warm[j](level, own))
-            curvature = tangents.curvature(near, response)
+            curvature = tangents.curvature(near, response, levels[0])
             warm[j] = tangents.warm_state(near, response)
             table[i, j] = stepped(near, curvature)
             for k in np.flatnonzero(coolants != own) if i in COOLANT_SPEEDS else ():

@@ -95,15 +95,19 @@ class Tangents:
         terms = Linearised(coefficient, coupling)
         return self._completed(load, moved, terms, heat, near.drives[:3])
 
-    def curvature(self, near: Tangent, response: Response) -> Curvature:
-        """The paths' curvature as the stator and the rotor stray from the tangent's state."""
+    def curvature(self, near: Tangent, response: Response, coldest: float) -> Curvature:
+        """The paths' curvature as the stator and the rotor stray from the tangent's state.
+
+        They stay above `coldest`: a change of regime that no machine meets would spoil the fit.
+        """
+        kelvin = np.maximum(_MOVES_K, np.minimum(coldest - self.parts[1:] @ near.means, 0))
         shapes = response(near.terms, WARMING_RATE, near.drives[:3])
-        moves = _MOVES_K @ np.linalg.solve(shapes @ self.parts.T, shapes)[1:]
+        moves = kelvin @ np.linalg.solve(shapes @ self.parts.T, shapes)[1:]
         slope = near.terms.coupling - np.diag(near.terms.coefficient)
         missed = np.array([self._heat(near.load, near.means + move) for move in moves])
         missed -= self._heat(near.load, near.means) + moves @ slope.T
         missed[:, self.cooled] = 0  # they have a tangent for each coolant temperature
-        squares = np.linalg.lstsq(np.array(products(*_MOVES_K.T)).T, missed)[0]
+        squares = np.linalg.lstsq(np.array(products(*kelvin.T)).T, missed)[0]
         # The same quadratic in the differences themselves, rather than in their change.
         stator, rotor = self.differences @ near.means
         linear = -np.array([[2 * stator, rotor, 0], [0, stator, 2 * rotor]]) @ squares
@@ -111,7 +115,11 @@ class Tangents:
         return Curvature(linear.T @ self.differences, constant, squares)
 
     def warm_state(self, near: Tangent, response: Response) -> Callable[[float, float], Array]:
-        """The means, settled under typical losses, by the winding's mean and the coolant."""
+        """The means, settled under typical losses, by the winding's mean and the coolant.
+
+        A winding below its unloaded temperature is that of a machine which is cold throughout.
+        Negative losses would instead leave the rotor far colder than any machine's.
+        """
         held = near.drives[3] + STEADY_RATE * self.model.conduction.capacities
         drives = np.array([self.typical[1:4] @ near.drives[:3], held, near.drives[4]])
         rise, following, rest = response(near.terms, STEADY_RATE, drives)
@@ -119,7 +127,8 @@ class Tangents:
 
         def means(level: float, coolant: float) -> Array:
             unloaded = rest + coolant * following
-            return np.asarray(unloaded + rise * (level - self.parts[0] @ unloaded))
+            excess = level - self.parts[0] @ unloaded
+            return np.asarray(unloaded + excess * (rise if excess > 0 else 1.0))
 
         return means
 

@@ -12,9 +12,14 @@ from pytest import approx
 from scipy.io import savemat
 
 import gapheat
+from gapheat.pipeline.cases import prepare
+from gapheat.pipeline.job import working
+from gapheat.pipeline.workflow import build_model
 from gapheat.results import realtime
 from gapheat.results.realtime import INPUTS, stall_excess
+from gapheat.studies.reduce.build import build
 from gapheat.studies.reduce.comparison import largest_error
+from gapheat.studies.reduce.inputs import typical_and_ranges
 from gapheat.studies.reduce.trials import trial
 from machine.losses import stall
 from tests.helpers import ENCLOSED, QUICK, ROOT, python, warns
@@ -78,6 +83,23 @@ def test_it_follows_the_air_round_a_naturally_cooled_machine(tmp_path):
     for air in (-15.0, 55.0):
         found = model.simulate([0, 2e5], coolant_c=air)["hot_spot_c"][-1]
         assert found == approx(hottest(case, {"operation.ambient_c": air}), abs=1)
+
+
+def test_a_winding_far_below_the_cases_coolant_leaves_the_rotor_right():
+    """The gap's vortices set in just below the coldest air that this machine can have."""
+    plain = {"cooling": {"kind": "fixed", "h_w_m2k": 8000.0, "temperature_c": 60.0}}
+    plain |= {"slot_cooling": None, "gap.radiation": False}
+    case = reference(ROUGH, plain, name="slot-cooled")
+    with working(None) as job:
+        prepared = prepare(job.comm, case)
+        typical, ranges = typical_and_ranges(prepared, prepared.losses.nominal().speed)
+        model = build(build_model(job, prepared), typical, ranges, step=30, size=20)
+    watts = {"copper_w": 200.0, "stator_iron_w": 150.0, "rotor_iron_w": 60.0}
+    found = model.simulate([0, 30_000], coolant_c=-20, **watts)
+    cold = {"cooling.temperature_c": -20.0} | {f"losses.{name}": w for name, w in watts.items()}
+    full = gapheat.run(case, overrides=cold).summary["temperatures_c"]
+    assert found["rotor_mean_c"][-1] == approx(full["rotor"]["mean"], abs=1)
+    assert found["hot_spot_c"][-1] == approx(full["winding"]["max"], abs=1)
 
 
 def test_its_test_takes_each_input_over_its_range_and_gets_warm(jacket):
