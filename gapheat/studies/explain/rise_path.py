@@ -1,6 +1,6 @@
 """The hot spot's rise, divided into the temperature drops along the heat's way to the coolant."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from gapheat.results.findings import Field
 from gapheat.results.summaries import HotSpot
 from gapheat_base.arrays import Array
-from machine.geometry.walls import body_of
+from machine.geometry.walls import SLOT_DUCT, body_of
 from meshes.solids.mesh import SolidMesh, part_of
 
 # The two corners between which each node of a quadratic cell lies, in the order of Basix.
@@ -42,9 +42,12 @@ class _Faces:
 
 
 def temperature_drops(
-    field: Field, solid: SolidMesh, hot: HotSpot, coolant: float
+    field: Field, solid: SolidMesh, hot: HotSpot, coolant: float, *, to_ducts: bool
 ) -> dict[str, float]:
-    """The kelvin across each step, at the hot spot's time. They add up to its rise."""
+    """The kelvin across each step, at the hot spot's time. They add up to its rise.
+
+    The way leads to the outer surface, or `to_ducts` in the slots.
+    """
     values = field.temperatures[np.abs(field.times - hot["time_s"]).argmin()]
 
     def faces(*parts: str) -> _Faces:
@@ -58,11 +61,24 @@ def temperature_drops(
     if body_of(part) == "rotor":
         steps["rotor"] = faces("rotor").mean_at(surface("rotor_tip"))
         steps["gap"] = stator.mean_at(surface("stator_tip"))
+    coils = [name for name in field.regions if part_of(name) == "winding"]
+    if part == "winding":
+        tops = [values[field.cells[field.region == field.regions.index(n)]].max() for n in coils]
+        coils = [coils[int(np.argmax(tops))]]
+    coil = _Faces(field, values, coils)
+    if to_ducts:
+        steps["contact"] = steps["iron"] = steps["liner"] = None
+        if part != "winding":
+            steps["iron"] = stator.mean_at(coil.centres)
+            steps["liner"] = coil.mean_at(stator.centres)
+        layers = {"coil": coil, "potting": faces("potting"), "duct": faces("duct")}
+        layers = {name: each for name, each in layers.items() if len(each.centres)}
+        beyond = [each.centres for each in layers.values()][1:] + [surface(SLOT_DUCT)]
+        for (name, layer), centres in zip(layers.items(), beyond, strict=True):
+            steps[name] = layer.mean_at(centres)
+        return _drops(hot["temperature_c"], steps | {"coolant": coolant})
     steps["coil"] = steps["liner"] = steps["iron"] = steps["contact"] = None
     if part == "winding":
-        phases = [name for name in field.regions if part_of(name) == "winding"]
-        tops = [values[field.cells[field.region == field.regions.index(n)]].max() for n in phases]
-        coil = _Faces(field, values, [phases[int(np.argmax(tops))]])
         steps["coil"], steps["liner"] = coil.mean_at(stator.centres), stator.mean_at(coil.centres)
     if not len(housing.centres):
         steps["iron"] = stator.mean_at(surface("outer"))
@@ -71,7 +87,12 @@ def temperature_drops(
             steps["iron"] = stator.mean_at(housing.centres)
             steps["contact"] = housing.mean_at(stator.centres)
         steps["housing"] = housing.mean_at(surface("outer"))
-    found, above = {}, hot["temperature_c"]
-    for name, below in (steps | {"coolant": coolant}).items():
+    return _drops(hot["temperature_c"], steps | {"coolant": coolant})
+
+
+def _drops(above: float, steps: Mapping[str, float | None]) -> dict[str, float]:
+    """From the temperature at which each step ends. One that the machine lacks has None."""
+    found = {}
+    for name, below in steps.items():
         found[name], above = (0.0, above) if below is None else (above - below, below)
     return {name: round(kelvin, 4) + 0.0 for name, kelvin in found.items()}

@@ -73,7 +73,7 @@ def explain(
 
         def way_out() -> dict[str, float]:
             assert nominal.field
-            return temperature_drops(nominal.field, solid, hot, coolant)
+            return temperature_drops(nominal.field, solid, hot, coolant, to_ducts=_ducts_lead(own))
 
         path, windage = on_root(job.comm, way_out), _windage(job, prepared)
         if not only_given:
@@ -172,6 +172,15 @@ def _probes(own: dict[str, float], spread: Spread, when: str) -> dict[str, Uncer
     }
 
 
+def _outward_w(own: RunSummary) -> float:
+    return sum(own["removed_w"].get(way, 0.0) for way in _OUTWARD)
+
+
+def _ducts_lead(own: RunSummary) -> bool:
+    """Whether ducts in the slots take more heat than the outer surface."""
+    return abs(own["removed_w"].get("slot_cooling", 0.0)) > abs(_outward_w(own))
+
+
 def _warnings(own: RunSummary, spread: Spread, anew: list[str]) -> list[str]:
     found: list[str] = []
     given = {each["key"] for each in spread.drivers if each["source"] == "given"}
@@ -193,13 +202,14 @@ def _warnings(own: RunSummary, spread: Spread, anew: list[str]) -> list[str]:
         )
     if anew:
         found.append(note(f"{', '.join(anew)}: each value needs a flow of its own, which is slow"))
-    removed = own["removed_w"]
-    outward = sum(removed.get(way, 0.0) for way in _OUTWARD)
-    if own["time_s"] is None and outward < 0.7 * sum(removed.values()) > 0:
+    watts, way, removed = _outward_w(own), "the outer surface", sum(own["removed_w"].values())
+    if _ducts_lead(own):
+        watts, way = own["removed_w"]["slot_cooling"], "the ducts in the slots"
+    if own["time_s"] is None and watts < 0.7 * removed > 0:
         found.append(
             note(
-                f"only {max(outward / sum(removed.values()), 0):.0%} of the heat leaves by the "
-                "outer surface, so the steps toward it are not the main way out"
+                f"only {max(watts / removed, 0):.0%} of the heat leaves by {way}, so the steps "
+                "along the heat's path are not the whole way out"
             )
         )
     return found

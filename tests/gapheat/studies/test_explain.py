@@ -14,6 +14,7 @@ from gapheat.studies.explain.ranges import (
     settings,
     with_defaults,
 )
+from machine.materials import solids
 from tests.helpers import QUICK, TITLE, cli, read, warns, write_case
 from validation.machines import ENCLOSED, reference
 
@@ -79,6 +80,19 @@ def test_the_rise_divides_as_by_hand(built):
     assert rise["path_k"]["coil"] > rise["path_k"]["liner"] > 0
     alone = hot(given, "losses.stator_iron_w", 0.0) - 40
     assert rise["losses_k"]["copper"] == approx(alone, abs=0.1)
+
+
+def test_the_rise_leads_to_ducts_that_take_the_heat():
+    tube = {"diameter_mm": 9.0, "wall_mm": 1.0, "h_w_m2k": 2000.0, "flow_l_min": 50.0}
+    alone = {"cooling": {"kind": "none"}, "losses": {"copper_w": 90.0}, "potting": {}}
+    given = case(alone, {"slot_cooling": tube | {"inlet_c": 40.0}})
+    found = one_key(given, "losses.copper_w", 80.0, 100.0)
+    path, per_metre = found["rise"]["path_k"], 90 / (6 * 0.15)
+    assert sum(path.values()) == approx(found["hot_spot"]["temperature_c"] - 40, abs=1e-2)
+    assert path["liner"] == path["iron"] == path["contact"] == 0 < path["potting"]
+    assert path["coolant"] == approx(per_metre / (2000 * np.pi * 0.007), rel=0.02)
+    wall = np.log(9 / 7) / (2 * np.pi * solids(given)["duct"].conductivity)
+    assert path["duct"] == approx(per_metre * wall, rel=0.05)
 
 
 def test_a_lever_is_a_plain_run(built):
