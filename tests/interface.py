@@ -3,7 +3,7 @@
 import argparse
 import dataclasses
 import inspect
-from typing import Literal, get_args, get_origin
+from typing import Literal, get_args, get_origin, get_type_hints, is_typeddict
 
 import gapheat
 from gapheat.cli.arguments import parser
@@ -70,6 +70,27 @@ def keys(schema=gapheat.Case, prefix=""):
 
 def input_keys():
     return keys() | keys(Rig, "rig:") | keys(BenchTest, "test:")
+
+
+def declared_keys(kind, prefix):
+    """For each key of a summary's type, whether it is always there. `*` is any name of a dict."""
+    if is_typeddict(kind):
+        found = {}
+        for name, inner in get_type_hints(kind).items():
+            found[f"{prefix}/{name}"] = name in kind.__required_keys__
+            found |= declared_keys(inner, f"{prefix}/{name}")
+        return found
+    prefix += {list: "[]", dict: "/*"}.get(get_origin(kind), "")
+    return {k: v for inner in get_args(kind) for k, v in declared_keys(inner, prefix).items()}
+
+
+def result_keys():
+    """Those of every command, also where a case that has them would take minutes to solve."""
+    found = {}
+    for name in gapheat.__all__:
+        if inspect.isfunction(function := getattr(gapheat, name)):
+            found |= declared_keys(inspect.signature(function).return_annotation, name)
+    return found
 
 
 def paths(value, prefix=""):

@@ -1,13 +1,17 @@
 """What programs were written against, and what users stored, with each release.
 
 `released/1` holds files as release 3571056 wrote them, and `released/2` those of 13f66e5. Each
-`interface.json` is what `tests.interface` read from its release.
+`interface.json` is what `tests.interface` read from its release. `released/3` is of version 0.3.0,
+and its `interface.json` holds only what that added to the second's, or widened.
 Later versions may add to every list in it, and take from none.
 """
 
 import json
+import re
 import shutil
+import zipfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 from pytest import approx
@@ -16,11 +20,16 @@ import gapheat
 from coupling.paths.jacket import Jacket
 from tests import interface
 from tests.every_command import CALLS
-from tests.helpers import temperatures
+from tests.helpers import read, temperatures
 
 FIRST = Path(__file__).parent / "released" / "1"
-SECOND = FIRST.with_name("2")
-PINNED = {each.name: json.loads((each / "interface.json").read_text()) for each in (FIRST, SECOND)}
+SECOND, THIRD = FIRST.with_name("2"), FIRST.with_name("3")
+PINNED = {
+    each.name: json.loads((each / "interface.json").read_text()) for each in (FIRST, SECOND, THIRD)
+}
+PINNED["3"] |= {
+    kind: PINNED["2"][kind] | PINNED["3"][kind] for kind in ("names", "commands", "keys")
+}
 
 
 @pytest.mark.parametrize("release", PINNED)
@@ -51,7 +60,7 @@ def test_flags_and_keys_keep_their_meaning(kind, found, release):
         assert not (existed and found[name]["required"]), name
 
 
-@pytest.mark.parametrize("call", PINNED["2"]["results"])
+@pytest.mark.parametrize("call", PINNED["2"]["results"] | PINNED["3"]["results"])
 def test_results_keep_their_keys(call):
     result = CALLS[call]()
     for pinned in filter(None, (each["results"].get(call) for each in PINNED.values())):
@@ -59,6 +68,12 @@ def test_results_keep_their_keys(call):
         assert interface.paths(result.summary) >= {p.removesuffix("[]") for p in pinned["summary"]}
         for name in ("history", "files", "parts"):
             assert getattr(result, name).keys() >= set(pinned[name])
+
+
+def test_summaries_still_declare_their_keys():
+    found = interface.result_keys()
+    for name, always in PINNED["3"]["declared"].items():
+        assert found[name] or not always, name
 
 
 def test_a_result_of_format_1_opens_whole_and_its_case_runs(monkeypatch):
@@ -98,7 +113,9 @@ def test_a_3d_case_gives_the_numbers_that_it_gave(monkeypatch):
         assert temperatures(again)[name] == approx(value, abs=1e-4), name
 
 
-@pytest.mark.parametrize("name", ["1", "1/solid", "1/flow", "2/solid", "2/flow", "2/section"])
+@pytest.mark.parametrize(
+    "name", ["1", "1/solid", "1/flow", "2/solid", "2/flow", "2/section", "3/drive"]
+)
 def test_a_stored_result_can_be_written_again(name):
     stored = gapheat.load_result(FIRST.parent / name)
     stored.save("again")
@@ -118,7 +135,7 @@ def test_a_cached_flow_of_a_release_is_used(monkeypatch, folder):
     )
 
 
-@pytest.mark.parametrize("release", [FIRST, SECOND])
+@pytest.mark.parametrize("release", [FIRST, SECOND, THIRD])
 def test_a_sweep_goes_on_from_the_saved_points_of_a_release(release):
     folder, tasks = shutil.copytree(release / "sweep", Path("sweep")), []
     stored = json.loads((folder / "summary.json").read_text())["points"]
@@ -179,3 +196,84 @@ def test_explain_gives_the_numbers_that_it_gave():
     for name, figure in (("drivers", "share"), ("levers", "gain_k")):
         old, new = ({each["key"]: each[figure] for each in s[name]} for s in (stored, again))
         assert {key: new[key] for key in old} == approx(old, abs=2e-3)
+
+
+def assert_as_stored(found, stored):
+    assert interface.paths(found) >= {p.removesuffix("[]") for p in interface.paths(stored)}
+    assert temperatures(found) == approx(temperatures(stored), abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["liquids", "ventilated"])
+def test_the_ways_of_cooling_of_the_third_release_give_what_they_gave(name):
+    assert_as_stored(gapheat.run(THIRD / name / "case.toml").summary, read(THIRD / name))
+
+
+def test_a_cached_flow_of_the_third_release_is_used(monkeypatch):
+    folder, notes = THIRD / "section", []
+    monkeypatch.setenv("GAPHEAT_CACHE", str(shutil.copytree(folder / "cache", "cache")))
+    again = gapheat.flow(folder / "case.toml", progress=lambda *told: notes.append(told[2]))
+    assert notes == ["100 rpm, from the cache"]
+    for name in ("windage_torque_nm", "gap_conductance_w_k"):
+        assert again.summary["flow"][name] == approx(read(folder)["flow"][name])
+
+
+def test_a_drives_result_opens_whole_and_its_cached_point_and_flux_map_are_used(monkeypatch):
+    stored, tasks = gapheat.load_result(THIRD / "drive"), set()
+    hottest = stored.summary["hot_spot"]["temperature_c"]
+    assert stored.field.temperatures.max() == approx(hottest, abs=0.5)
+    monkeypatch.setenv("GAPHEAT_CACHE", str(shutil.copytree(THIRD / "drive/cache", "cache")))
+    watched = {"progress": lambda task, *_: tasks.add(task)}
+    again = gapheat.run(stored.case, **watched).summary
+    assert_as_stored(again, stored.summary)
+    for name in ("torque_nm", "rms_current_a", "dwell_deg", "efficiency"):
+        assert again["drive"][name] == approx(stored.summary["drive"][name], rel=1e-4)
+    undriven = {"drive": None, "operation.torque_nm": None}
+    gapheat.magnetics(stored.case, overrides=undriven, **watched)
+    assert not tasks & {"operating points", "flux map"}
+
+
+def test_a_loss_map_that_rate_wrote_is_read():
+    mapped = {"drive": None, "magnetics": None, "operation.torque_nm": 54.1047}
+    mapped |= {"losses.map.file": str(THIRD / "drive/loss-map.csv")}
+    found = gapheat.run(gapheat.load_result(THIRD / "drive").case, overrides=mapped).summary
+    assert not [each for each in found["warnings"] if "loss-map.csv" in each]
+    warmer = 1 + 0.00393 * (found["temperatures_c"]["winding"]["mean"] - 20)
+    assert found["copper_ac_w"] == approx(12.9142 / warmer, rel=0.01)
+    assert found["losses_w"]["copper"] - found["copper_ac_w"] == approx(259.931 * warmer, rel=1e-3)
+    assert found["losses_w"]["stator_iron"] == approx(295.8)
+    assert found["losses_w"]["rotor_iron"] == approx(104.402)
+
+
+def test_a_reduced_model_with_its_stall_runs():
+    model = gapheat.ReducedModel.load(THIRD / "reduce/model.npz")
+    with pytest.warns(UserWarning, match="roughly 13 K"):
+        found = model.simulate(
+            [0, 600, 630], speed_rpm=[2500, 0, 0], copper_w=900, stator_iron_w=100, rotor_iron_w=30
+        )
+    assert found["hot_spot_c"][[60, -1]] == approx([140.2839, 143.9175], abs=1e-3)
+
+
+def test_programs_for_an_exported_model_fit_a_new_export():
+    """The header's macros, types and functions, and the FMU's variables, stay as they were."""
+
+    def declarations(header):
+        code = re.sub(r"/\*.*?\*/", "", header, flags=re.DOTALL)
+        code = re.sub(r"struct \{[^}]*\} (?=thermal_model_(state|sum);)", "", code)  # private
+        parts = re.findall(r"#.*|(?:\{[^}]*\}|[^#;{])+;", code.replace('extern "C" {', ""))
+        return {" ".join(each.split()) for each in parts if "_FORMAT" not in each}
+
+    def variables(description):
+        return {
+            (*map(each.get, ("name", "valueReference", "causality")), kind.tag, kind.get("unit"))
+            for each in ElementTree.fromstring(description).iter("ScalarVariable")
+            for kind in each
+        }
+
+    gapheat.export(THIRD / "reduce/model.npz", "out", report=False)
+    stored = declarations((THIRD / "reduce/thermal_model.h").read_text())
+    assert "void thermal_model_init(thermal_model_state *state);" in stored
+    assert declarations(Path("out/thermal_model.h").read_text()) >= stored
+    stored = variables((THIRD / "reduce/modelDescription.xml").read_bytes())
+    assert ("copper_w", "1", "input", "Real", "W") in stored
+    with zipfile.ZipFile("out/thermal_model.fmu") as fmu:
+        assert variables(fmu.read("modelDescription.xml")) >= stored
