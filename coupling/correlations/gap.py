@@ -8,7 +8,7 @@ import numpy as np
 
 from coupling.correlations.nusselt import Nusselt, by_band, checked
 
-SMOOTH_ONSET, SLOTTED_ONSET = 1700.0, 6000.0  # the Taylor numbers at which vortices set in
+SLOTTED_ONSET = 6000.0  # the Taylor number at which vortices set in
 
 
 def taylor_number(angular_speed: float, radius: float, gap: float, viscosity: float) -> float:
