@@ -38,7 +38,7 @@ _PART = {"ac": "winding", "stator": "stator", "rotor": "rotor"}
 class DriveMap:
     """A `TorqueMap`. A torque of NaN stands for the one that the case's angles give."""
 
-    has_ac, form = True, frozenset[str]()
+    has_ac, solves_points, form = True, True, frozenset[str]()
 
     def __init__(self, case: Case, section: Section) -> None:
         assert case.drive
@@ -100,6 +100,19 @@ class DriveMap:
             "dwell_deg": found["dwell_deg"],
             "mode": "direct current in one phase" if degree == 1 else point.mode,
         }
+
+    def currents(self, rpm: float, torque: float) -> tuple[float, float]:
+        """A phase's peak and RMS current."""
+        found = self.described(rpm, torque)
+        return found["peak_current_a"], found["rms_current_a"]
+
+    def has_speed(self, rpm: float) -> bool:
+        """A drive can be solved at any."""
+        return True
+
+    def solve_ahead(self, rpm: Array, torque: Array) -> None:
+        """Solve those of the points that are fed."""
+        self.points(rpm[torque != 0], torque[torque != 0])
 
     def too_hot(self, rpm: float, torque: float, winding_c: float) -> list[str]:
         """A warning, if a winding at that temperature leaves too little voltage for a torque."""

@@ -79,6 +79,19 @@ class TorqueMap(Protocol):
     def warnings(self) -> tuple[str, ...]:
         """What is doubtful about it."""
 
+    @property
+    def solves_points(self) -> bool:
+        """Whether it computes each point when asked. That is slow, and leaves a small scatter."""
+
+    def has_speed(self, rpm: float) -> bool:
+        """Whether it holds any point at that speed."""
+
+    def solve_ahead(self, rpm: Array, torque: Array) -> None:
+        """Get ready for some points all at once, so that the ranks share the work. Collective."""
+
+    def currents(self, rpm: float, torque: float) -> tuple[float, float] | None:
+        """A phase's peak and RMS current in amperes, if it knows them."""
+
     def span(self, rpm: float) -> tuple[float, float]:
         """The lowest and the highest torque at a speed."""
 

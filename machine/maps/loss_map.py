@@ -41,6 +41,17 @@ class LossMap:
     warnings: tuple[str, ...]
     form: frozenset[str]  # any of "matrix", "undivided total", "undivided iron", "AC in a total"
     stated: tuple[str, float] | None  # the heading that gives the copper loss a temperature, and it
+    solves_points = False
+
+    def has_speed(self, rpm: float) -> bool:
+        """Whether it holds any point at that speed."""
+        return not self.outside(np.array([rpm]), np.array([self.span(rpm)[1]]))[0]
+
+    def solve_ahead(self, rpm: Array, torque: Array) -> None:
+        """A file has all its points already."""
+
+    def currents(self, rpm: float, torque: float) -> None:
+        """A file does not give them."""
 
     def span(self, rpm: float) -> tuple[float, float]:
         """The lowest and the highest torque at a speed."""

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gapheat.pipeline.drive_losses import DriveMap
 from gapheat.pipeline.driven import WARM_C
 from gapheat.pipeline.operating_points import COLD_C
 from gapheat.results.study_summaries import MapPoint, Rating
-from machine.case.standards import conductor
+from machine.losses import Losses
 from machine.losses.model import RPM, efficiency
 
 # Of the map's top at each speed, which is the greatest torque that the rating found there.
@@ -16,9 +15,10 @@ SHARES = (0.0, 0.05, 0.12, 0.22, 0.35, 0.5, 0.66, 0.83, 1.0)
 LEAST_TOP = 1.5  # times the continuous torque, as far as the drive reaches
 
 
-def efficiency_map(chart: DriveMap, ratings: Sequence[Rating]) -> list[MapPoint]:
+def efficiency_map(losses: Losses, ratings: Sequence[Rating]) -> list[MapPoint]:
     """At each rated speed, from no torque to beyond the rating. Collective."""
-    rpm, torque = [], []
+    chart, rpm, torque = losses.map, [], []
+    assert chart
     for each in ratings:
         sizes = [LEAST_TOP * abs(each["torque_nm"])] + [
             abs(s["torque_nm"]) for s in each["short_time"]
@@ -31,9 +31,8 @@ def efficiency_map(chart: DriveMap, ratings: Sequence[Rating]) -> list[MapPoint]
         if 0 < abs(each["torque_nm"]) < 0.99 * abs(top):  # the map is exact where it matters most
             nodes[1 + np.abs(nodes[1:-1] - each["torque_nm"]).argmin()] = each["torque_nm"]
         torque += nodes.tolist()
-    fed = np.array(torque) != 0
-    chart.points(np.array(rpm)[fed], np.array(torque)[fed])  # all at once, so that ranks share them
-    warmer = conductor(chart.driven.case.materials.winding).ratio(WARM_C)
+    chart.solve_ahead(np.array(rpm), np.array(torque))
+    warmer = losses.conductor.ratio(WARM_C)
     found: list[MapPoint] = []
     for speed, asked in zip(rpm, torque, strict=True):
         copper, ac, stator, rotor = chart.watts(speed, asked)[0].tolist()

@@ -8,7 +8,6 @@ from typing import Any, cast
 import numpy as np
 
 from gapheat.pipeline.cases import PreparedCase, prepare
-from gapheat.pipeline.drive_losses import DriveMap
 from gapheat.pipeline.job import Job
 from gapheat.pipeline.model import Model
 from gapheat.pipeline.summary import hottest_phase_mean
@@ -63,7 +62,9 @@ def rated_at(
     if chart:
         within = torque.torque_range(chart, speed_rpm, base.given.operation.torque_nm or 0.0)
 
-    if not (base.case.drive and near and near["torque_nm"] and not near["stall_degree"]):
+    if not (
+        chart and chart.solves_points and near and near["torque_nm"] and not near["stall_degree"]
+    ):
         near = None
     if within and near:
         within = within.starting_at(near["torque_nm"])
@@ -162,10 +163,9 @@ def _on_map(
     rating = rated.rating
     rating["torque_nm"], rating["power_w"] = found, found * within.rpm * RPM
     rating["limited_by"], rating["map_torque_nm"] = by, within.sign * within.high
-    if isinstance(chart := model.prepared.losses.map, DriveMap) and found:
-        figures = chart.described(within.rpm, found)
-        rating["peak_current_a"] = figures["peak_current_a"]
-        rating["rms_current_a"] = figures["rms_current_a"]
+    chart = model.prepared.losses.map
+    if chart and found and (amperes := chart.currents(within.rpm, found)):
+        rating["peak_current_a"], rating["rms_current_a"] = amperes
     if by == "map" and model.case.drive:
         text = (
             f"the drive's greatest torque, {found:.4g} N m, is the limit and not the heat: the "

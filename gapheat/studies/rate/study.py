@@ -11,7 +11,6 @@ from gapheat.diagnostics.cautions import at_other_speeds
 from gapheat.diagnostics.idle import name_idle_keys
 from gapheat.diagnostics.review import solve
 from gapheat.pipeline.cases import CaseLike, load_case, prepare
-from gapheat.pipeline.drive_losses import DriveMap
 from gapheat.pipeline.job import working
 from gapheat.report.result import Result, as_result
 from gapheat.results.findings import columns
@@ -149,8 +148,8 @@ def rate(
         views += [continuous | {"operation.speed_rpm": speed} for speed in others[-1:] if speed]
         name_idle_keys(job, summary, given, views, [speed * RPM for speed in others])
         files: dict[str, str | bytes] = {}
-        if isinstance(chart, DriveMap):
-            summary["efficiency_map"] = efficiency_map(chart, table)
+        if chart and chart.solves_points:
+            summary["efficiency_map"] = efficiency_map(prepared.losses, table)
             files["loss-map.csv"] = as_loss_map(summary["efficiency_map"])
         history, parts = columns(map(_flat, table)), {"rated": rated}
         result = Result(summary, prepared.case, history, files=files, parts=parts)

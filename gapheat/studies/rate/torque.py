@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 
-from gapheat.pipeline.drive_losses import DriveMap
 from gapheat.pipeline.model import Model
 from gapheat.results.study_summaries import ShortTime
 from gapheat_base.errors import RunawayError, SolveError
@@ -47,11 +46,11 @@ def torque_range(chart: TorqueMap, rpm: float, torque: float) -> TorqueRange:
     """For motoring, or for generating if `torque` is negative. Refuses a speed that has none."""
     sign = -1.0 if torque < 0 else 1.0
     low, high = sorted(sign * end for end in chart.span(rpm))
-    if not isinstance(chart, DriveMap) and chart.outside(*np.array([[rpm], [sign * high]]))[0]:
+    if not chart.has_speed(rpm):
         raise chart.refusal("rate", rpm)
     if high <= 0:
         raise chart.refusal("rate", rpm, torque or chart.strongest)
-    if isinstance(chart, DriveMap):  # each point takes a solve, and has its search's small scatter
+    if chart.solves_points:
         return TorqueRange(
             rpm, sign, 0.0, high, min(chart.strongest, high / 2), DRIVE_K, DRIVE_STEP
         )
@@ -113,7 +112,7 @@ def short_time(model: Model, within: TorqueRange, limit: float, duration: float)
 
 def torque_for(losses: Losses, within: TorqueRange, copper: float) -> float | None:
     """The least torque with a DC copper loss, or the map's least. None beyond the map."""
-    if isinstance(losses.map, DriveMap):
+    if losses.map and losses.map.solves_points:
 
         def excess(size: float) -> float:
             return losses.nominal(within.rpm * RPM, within.sign * size).copper / copper - 1
