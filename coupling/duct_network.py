@@ -17,7 +17,7 @@ from machine.case.cooling import EndCavity
 from machine.case.schema import Case
 from machine.geometry.ducts import Duct, end_space, stack_ducts
 from machine.geometry.section import Section
-from machine.geometry.vents import build_vents
+from machine.geometry.vents import Vent, build_vents
 
 # The curves are tabulated at these air speeds in m/s: so closely that the pressure is good to 1e-4.
 _AIR_SPEEDS = np.append(0, np.geomspace(1e-3, 1e3, 800))
@@ -136,10 +136,7 @@ class DuctNetwork:
 
     def _losses(self, curve: _Curve, inside: float = 1.0, leaving: float = 1.0) -> Array:
         """With the vents', from inlet to outlet and the other way. The air enters unexpanded."""
-        inlet, outlet = (
-            (passages.opening_loss(vent.open_share) + vent.loss_coefficient) / vent.open_area**2
-            for vent in self.vents
-        )
+        inlet, outlet = map(vent_resistance, self.vents)
         vents = [inlet + leaving * outlet, outlet + leaving * inlet]
         return inside * curve.losses + np.outer(vents, self.entering.density / 2 * curve.flows**2)
 
@@ -171,6 +168,11 @@ class DuctNetwork:
         )
         ends = passages.covered_ends_loss(duct.entry_area / duct.area) * _AIR_SPEEDS**2 / 2
         return air.density * (friction * self.length + ends), flows
+
+
+def vent_resistance(vent: Vent) -> float:
+    """Its pressure loss over half the density times the flow's square."""
+    return (passages.opening_loss(vent.open_share) + vent.loss_coefficient) / vent.open_area**2
 
 
 def _first_zero(x: Array, y: Array) -> tuple[float, bool]:

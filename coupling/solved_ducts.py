@@ -8,8 +8,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from coupling.correlations.passages import opening_loss
-from coupling.duct_network import AirFlow, DuctNetwork
+from coupling.duct_network import AirFlow, DuctNetwork, vent_resistance
 from coupling.flow_table import OperatingPoint
 from machine.case.schema import Case
 from machine.gapflow import GapFlow
@@ -46,11 +45,7 @@ class SolvedDucts:
         leaves, with `expansion` times its volume, but was given that at which it enters.
         """
         first, last = self.network.vents[:: -1 if flow < 0 else 1]
-        entering, leaving = (
-            (opening_loss(vent.open_share) + vent.loss_coefficient) / vent.open_area**2
-            for vent in (first, last)
-        )
-        losses = entering + expansion * (leaving - 1 / last.area**2)
+        losses = vent_resistance(first) + expansion * (vent_resistance(last) - 1 / last.area**2)
         return float(self.network.entering.density / 2 * losses * flow**2)
 
     def find(
