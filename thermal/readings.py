@@ -32,15 +32,14 @@ class Readings:
 
     def maxima(self, local: Array) -> Array:
         """Each region's highest temperature, between the nodes too."""
-        found = np.array([values.max(initial=-np.inf) for _, values in self._tops(local)])
-        self.space.comm.Allreduce(MPI.IN_PLACE, found, op=MPI.MAX)
-        return found
+        return self._highest(self._tops(local, np.arange(len(self.cells))))
 
-    def place(self, local: Array, region: int) -> Array:
-        """Where a region is hottest. Of places equal by symmetry, the one nearest the x axis."""
-        cells, values = self._tops(local)[region]
-        top = self.space.comm.allreduce(values.max(initial=-np.inf), max)
-        cell, point = np.nonzero(values > top - 1e-4)
+    def place(self, local: Array, regions: Array) -> Array:
+        """Where some regions are hottest. Of places equal by symmetry, that nearest the x axis."""
+        tops = self._tops(local, regions)
+        maxima = self._highest(tops)
+        cells, values = tops[maxima.argmax()]
+        cell, point = np.nonzero(values > maxima.max() - 1e-4)
         weights = np.column_stack([1 - self.lattice.sum(1), self.lattice])[point]
         mine = np.einsum("nv,nvd->nd", weights, self.corners[cells[cell]])
         places = np.vstack(self.space.comm.allgather(mine))
@@ -50,8 +49,8 @@ class Readings:
 
     def at_hottest(self, local: Array, regions: Array, others: Array) -> Array:
         """The values of the fields in the columns of `others` where `local` is hottest."""
-        best, tops = (-np.inf, np.zeros(others.shape[1])), self._tops(local)
-        for cells, values in (tops[region] for region in regions):
+        best = (-np.inf, np.zeros(others.shape[1]))
+        for cells, values in self._tops(local, regions):
             if values.max(initial=-np.inf) > best[0]:
                 cell, point = np.unravel_index(values.argmax(), values.shape)
                 best = (
@@ -65,17 +64,22 @@ class Readings:
         values = np.array([weights @ local[dofs] for dofs, weights in self.probes], float)
         return total(self.space.comm, values.reshape(-1, *local.shape[1:]))
 
-    def _tops(self, local: Array) -> list[tuple[Array, Array]]:
+    def _highest(self, tops: list[tuple[Array, Array]]) -> Array:
+        found = np.array([values.max(initial=-np.inf) for _, values in tops])
+        self.space.comm.Allreduce(MPI.IN_PLACE, found, op=MPI.MAX)
+        return found
+
+    def _tops(self, local: Array, regions: Array) -> list[tuple[Array, Array]]:
         """For each region, the cells round its hottest nodes, and a lattice of values in them."""
-        values = [local[dofs] for dofs in self.dofs]
+        values = [local[self.dofs[region]] for region in regions]
         nodal = [each.max(0, initial=-np.inf) for each in values]
         tops = np.array([each.max(initial=-np.inf) for each in nodal])
         self.space.comm.Allreduce(MPI.IN_PLACE, tops, op=MPI.MAX)
         near = [np.flatnonzero(each > top - 1e-3) for each, top in zip(nodal, tops, strict=True)]
         near = [chosen[:500] for chosen in near]  # in a uniform field every cell is near
         return [
-            (cells[chosen], each.T[chosen] @ self.on_lattice.T)
-            for cells, each, chosen in zip(self.cells, values, near, strict=True)
+            (self.cells[region][chosen], each.T[chosen] @ self.on_lattice.T)
+            for region, each, chosen in zip(regions, values, near, strict=True)
         ]
 
     def _shapes(self, points: Array) -> Array:

@@ -102,6 +102,7 @@ def simulate(model: Model) -> Outcome:
         state = model.steady(load)
         balance = model.balance(load, state)
         _note(model, record, 0.0, state, balance, keep_field=True)
+        _place_hot_spot(model, record)
         return Outcome(state, balance, 0.0, record)
     name = model.prepared.name
     with model.job.checkpoints(f"transient-{name}", case.solve.checkpoint_s) as store:
@@ -147,6 +148,7 @@ class Transient:
             )
             if done < 1 - 1e-9:
                 self.store.offer(partial(self._checkpoint, step))
+        _place_hot_spot(model, record)
         return Outcome(step.states[2], balance, step.storing, record)
 
     def periodic(self) -> Outcome:
@@ -216,6 +218,13 @@ class Transient:
         }
 
 
+def _place_hot_spot(model: Model, record: Record) -> None:
+    local = model.space.local(model.space.scatter(record.hottest))
+    place = model.readings.place(local, model.groups[record.hot_spot["region"]]) * 1e3
+    x, y, z = [*place.tolist(), 0.0][:3]
+    record.hot_spot |= {"x_mm": x, "y_mm": y, "z_mm": z}
+
+
 def _note(
     model: Model, record: Record, time: float, state: State, balance: HeatBalance, keep_field: bool
 ) -> None:
@@ -226,19 +235,11 @@ def _note(
         key=lambda name: row[f"{name}_max_c"],
     )
     if row[f"{hottest}_max_c"] > record.hot_spot["temperature_c"]:
-        local = model.space.local(state.temperature)
-        regions = model.groups[hottest]
-        region = regions[model.readings.maxima(local)[regions].argmax()]
-        place = model.readings.place(local, int(region)) * 1e3
-        x, y, z = [*place.tolist(), 0.0][:3]
         record.hottest = model.space.gather(state.temperature)
-        record.hot_spot = {
+        record.hot_spot = _nowhere() | {
             "temperature_c": row[f"{hottest}_max_c"],
             "region": hottest,
             "time_s": time,
-            "x_mm": x,
-            "y_mm": y,
-            "z_mm": z,
         }
     row |= {
         "air_c": balance.gap_air,
