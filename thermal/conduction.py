@@ -12,7 +12,9 @@ positive. The matrices are assembled once; only the terms' two numbers change in
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import reduce
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,6 +41,25 @@ class Band(NamedTuple):
     high: float
     radial: bool = False  # the distances are from the axis instead
     side: int = 0  # the sign of z, if the band lies on only one side of mid-stack
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """A field with its products with the matrices. All are linear, so a sum needs no new ones."""
+
+    temperature: Array  # this rank's unknowns, in C
+    rows: Array  # of `Conduction.sample`
+    means: Array  # of each term
+    conducted: Array
+
+    def plus(self, factor: float, other: Sampled) -> Sampled:
+        """This field, and a multiple of another."""
+        return Sampled(
+            self.temperature + factor * other.temperature,
+            self.rows + factor * other.rows,
+            self.means + factor * other.means,
+            self.conducted + factor * other.conducted,
+        )
 
 
 class Conduction:
@@ -121,6 +142,10 @@ class Conduction:
         rows = multiply(self.stack, temperature)
         return rows, self._integrals(rows) / self.sizes
 
+    def sampled(self, temperature: Array) -> Sampled:
+        """A field with its products."""
+        return Sampled(temperature, *self.sample(temperature), self.conducted(temperature))
+
     def peaks(self, temperature: Array) -> Array:
         """Each term's highest temperature at a node. Collective."""
         found, present = np.full(len(self.names), -np.inf), np.flatnonzero(np.diff(self._starts))
@@ -133,10 +158,13 @@ class Conduction:
         heat = drive.repeat(counts) * self.row_size - coefficient.repeat(counts) * rows
         return np.asarray(self._to_unknowns @ heat)
 
-    def by_term(self, rows: Array) -> sparse.csr_array:
-        """(term, unknown): the rows of `sample`, each in its place."""
-        shape = (len(self.names), self.space.count)
-        return sparse.csr_array((rows, self.row_unknown, self._starts), shape)
+    def by_term(self, field: Array, rows: Array) -> Array:
+        """(term, column): this rank's part of a field times each term's mass matrix times others.
+
+        The columns of `rows` are those others' rows from `sample`.
+        """
+        at_rows = field[self.row_unknown]
+        return np.array([at_rows[a:b] @ rows[a:b] for a, b in pairwise(self._starts)])
 
     def conducted(self, temperature: Array) -> Array:
         """The heat that conduction takes from each unknown."""

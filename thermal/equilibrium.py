@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from gapheat_base.arrays import Array
 from gapheat_base.deferred import PETSc
 from gapheat_base.errors import RunawayError, SolveError
 from gapheat_base.ranks import total
-from thermal.conduction import Conduction
+from thermal.conduction import Conduction, Sampled
 from thermal.linear import Linearised, LinearSolver
 
 # From each term's mean temperature to its (coefficient, drive); see `thermal.conduction`.
@@ -19,6 +19,7 @@ type Loads = Callable[[Array], tuple[Array, Array]]
 MAX_ITERATIONS = 60
 MAX_CHANGE = 400.0  # kelvin in one iteration, or as much again as the temperature itself
 STEADY_TOLERANCE = 1e-7  # of the heat that flows
+LINEAR_SHARE = 0.5  # of the imbalance allowed; the rest is for what the linearisation misses
 DIFFERENCE_STEP_K = 1e-3  # small against any temperature difference, large against round-off
 # The search for a stable state ends after so many solves, or where no material would survive.
 MOST_FROZEN_SOLVES, RUNAWAY_C = 8, 2000.0
@@ -29,15 +30,11 @@ class NotConverged(SolveError):
 
 
 @dataclass(frozen=True)
-class State:
+class State(Sampled):
     """A temperature field with what follows from it."""
 
-    temperature: Array  # this rank's unknowns, in C
-    means: Array  # of each term
     heat: Array  # net, into each unknown
     content: Array  # the capacity matrix times the temperature
-    rows: Array  # of `Conduction.sample`
-    conducted: Array
 
 
 def linearise(loads: Loads, means: Array) -> Linearised:
@@ -67,14 +64,14 @@ class Equilibrium:
         self.model.stack.destroy()
         PETSc.garbage_cleanup(self.model.comm)
 
-    def state(self, temperature: Array | State, loads: Loads) -> State:
-        """The state of a field under given loads. One given as a state needs no new products."""
+    def state(self, temperature: Array | Sampled, loads: Loads) -> State:
+        """The state of a field under given loads. A sampled one needs no new products."""
         return self._evaluate(temperature, loads)[0]
 
     def solve(
         self,
         loads: Loads,
-        guess: Array | State,
+        guess: Array | Sampled,
         rate: float,
         known: Array | float,
         tolerance: float,
@@ -97,11 +94,11 @@ class Equilibrium:
             if self.coupling is None or error > 0.1 * last or (not rate and last == np.inf):
                 self.coupling = linearise(loads, state.means).coupling
             terms, last = Linearised(coefficient, self.coupling), error
-            wanted = float(np.clip(0.3 * target / error, 1e-5, 0.1))
-            change = self.linear.solve(terms, rate, residual, wanted)
-            largest = model.comm.allreduce(float(np.abs(change).max(initial=0)), max)
+            wanted = float(np.clip(LINEAR_SHARE * target / error, 1e-5, 0.1))
+            change = self.linear.sampled_solve(terms, rate, residual, wanted)
+            largest = model.comm.allreduce(float(np.abs(change.temperature).max(initial=0)), max)
             limit = max(MAX_CHANGE, float(np.abs(state.means).max()))
-            temperature = state.temperature + change * (limit / max(largest, limit))
+            temperature = state.plus(limit / max(largest, limit), change)
         raise NotConverged("the temperatures did not converge: the heat could not be balanced")
 
     def steady(self, loads: Loads, guess: Array, source: Array | float = 0.0) -> State:
@@ -136,15 +133,18 @@ class Equilibrium:
         low, high = (self.model.comm.allreduce(f(rise.tolist() or [0]), f) for f in (min, max))
         return bool(low > -0.02 * high)
 
-    def _evaluate(self, field: Array | State, loads: Loads) -> tuple[State, Array, float]:
+    def _evaluate(self, field: Array | Sampled, loads: Loads) -> tuple[State, Array, float]:
         model = self.model
-        if not isinstance(field, State):
-            rows, means = model.sample(field)
+        if not isinstance(field, Sampled):
+            field = model.sampled(field)
+        rows, means = field.rows, field.means
+        if isinstance(field, State):
+            content = field.content
+        else:
             content = model.terms(rows, -model.capacities, 0 * means)
-            field = State(field, means, np.zeros(0), content, rows, model.conducted(field))
-        means = field.means
         coefficient, drive = loads(means)
-        state = replace(field, heat=model.terms(field.rows, coefficient, drive) - field.conducted)
+        heat = model.terms(rows, coefficient, drive) - field.conducted
+        state = State(field.temperature, rows, means, field.conducted, heat, content)
         return state, coefficient, float(np.abs(drive - coefficient * means) @ model.sizes)
 
 

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +11,8 @@ import numpy as np
 from gapheat_base.arrays import Array
 from gapheat_base.deferred import PETSc
 from gapheat_base.stopping import stops_held
-from thermal import multigrid
-from thermal.conduction import Conduction
+from thermal import factors, multigrid
+from thermal.conduction import Conduction, Sampled
 from thermal.subspace import Subspace
 
 # The most unknowns that are factorised, by dimension; beyond them, multigrid.
@@ -21,10 +20,8 @@ DIRECT_LIMIT = {2: 1_500_000, 3: 60_000}
 KEPT_UNKNOWNS = 600_000  # summed over the preconditioners kept for different time steps
 # A preconditioner is rebuilt once being out of date has cost this many extra iterations.
 MOST_WASTED_ITERATIONS = 40
-_DIRECT = {"pc_type": "cholesky", "pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_14": 60}
 # A small section's factors are so thin that PETSc's own, on one rank, are quicker than MUMPS's.
 SERIAL_CHOLESKY_LIMIT = 150_000
-_SERIAL_CHOLESKY: dict[str, object] = {"pc_type": "cholesky", "pc_factor_mat_ordering_type": "nd"}
 # A 3D time step borrows the factors of one whose length is within this many doublings of its own,
 # until that has cost as many extra iterations as its own factors would.
 BORROW_OCTAVES, MOST_BORROWED_ITERATIONS = 5, 30
@@ -55,13 +52,12 @@ class _Operator:
         self.model = model
         self.terms = Linearised(np.zeros(0), np.zeros(0))
 
-    def apply(self, x: Array) -> Array:
-        rows, means = self.model.sample(x)
-        heat = self.model.terms(rows, self.terms.coefficient, self.terms.coupling @ means)
-        return np.asarray(self.model.conducted(x) - heat)
+    def apply(self, x: Sampled) -> Array:
+        heat = self.model.terms(x.rows, self.terms.coefficient, self.terms.coupling @ x.means)
+        return np.asarray(x.conducted - heat)
 
     def mult(self, _: PETSc.Mat, x: PETSc.Vec, y: PETSc.Vec) -> None:
-        y.array[:] = self.apply(x.array_r)
+        y.array[:] = self.apply(self.model.sampled(x.array_r))
 
 
 class LinearSolver:
@@ -82,13 +78,20 @@ class LinearSolver:
         self.hierarchy = None if self.direct else multigrid.Hierarchy(space)
         self.iterations, self.rate = 0, 0.0
         self.subspace: Subspace | None = None
+        self.tries_single = True  # until single precision has proved too coarse
         self.borrowed: Counter[float] = Counter()  # extra iterations, by the octave of the rate
 
     def solve(self, terms: Linearised, rate: float, rhs: Array, tolerance: float) -> Array:
         """Solve with `rate` times the capacity added, to a relative residual if it can."""
+        return self.sampled_solve(terms, rate, rhs, tolerance).temperature
+
+    def sampled_solve(
+        self, terms: Linearised, rate: float, rhs: Array, tolerance: float
+    ) -> Sampled:
+        """As `solve`, with the answer's products."""
         coefficient = terms.coefficient + rate * self.model.capacities
         self.operator.terms, self.rate = Linearised(coefficient, terms.coupling), rate
-        if (found := self._from_subspace(rhs, tolerance)) is not None:
+        if found := self._from_subspace(rhs, tolerance):
             return found
         kept = self._preconditioner(rate, np.maximum(coefficient, 0))
         kept.solver.setTolerances(rtol=tolerance, max_it=300)
@@ -98,36 +101,37 @@ class LinearSolver:
         self.iterations += iterations
         kept.fewest = 2 if self.direct else min(kept.fewest, max(iterations, 8))
         kept.wasted += max(iterations - kept.fewest, 0)
-        return np.array(self.x.array_r)
+        return self.model.sampled(np.array(self.x.array_r))
 
     def rough_solve(self, rhs: Array) -> Array:
         """A rough solve with the sparse part of the last operator, for error estimates."""
         last = self.operator.terms
         self.operator.terms = Linearised(np.maximum(last.coefficient, 0), 0 * last.coupling)
-        if (found := self._from_subspace(rhs, ESTIMATE_TOLERANCE)) is not None:
-            return found
+        if found := self._from_subspace(rhs, ESTIMATE_TOLERANCE):
+            return found.temperature
         if self._uses_subspace():
             self._preconditioner(self.rate, self.operator.terms.coefficient)
         return self._applied(next(reversed(self.kept.values())), rhs)
 
     def close(self) -> None:
         """Free the factorisations, and forget the earlier solves. Collective."""
-        self.subspace, self.borrowed = None, Counter()
+        self.subspace, self.borrowed, self.tries_single = None, Counter(), True
         while self.kept:
             self.kept.popitem()[1].solver.destroy()
 
     def _uses_subspace(self) -> bool:
         return bool(self.rate and self.direct and self.model.space.dimension == 3)
 
-    def _from_subspace(self, rhs: Array, tolerance: float) -> Array | None:
+    def _from_subspace(self, rhs: Array, tolerance: float) -> Sampled | None:
         """The answer in the subspace, which grows until it holds one; None if that fails."""
         if not self._uses_subspace():
             return None
         subspace = self.subspace = self.subspace or Subspace(self.model)
         terms, wanted = self.operator.terms, tolerance * subspace.norm(rhs)
+        subspace.aim_at(rhs)
         with suppress(np.linalg.LinAlgError):
             for extra in range(MOST_BORROWED_ITERATIONS):
-                x = subspace.solve(terms.coefficient, terms.coupling, rhs, first=not extra)
+                x = self.model.sampled(subspace.solve(terms.coefficient, terms.coupling))
                 residual = rhs - self.operator.apply(x)
                 if subspace.norm(residual) <= wanted and self.kept:  # `rough_solve` needs factors
                     return x
@@ -165,8 +169,7 @@ class LinearSolver:
             and kept.wasted > MOST_WASTED_ITERATIONS
             and not np.allclose(kept.coefficient, coefficient, 0.2)
         ):
-            if self.direct:
-                self._refactorise(kept.solver, coefficient)
+            if self.direct and self._refactorise(kept.solver, coefficient):
                 kept = _Preconditioner(kept.solver, coefficient)
             else:
                 kept.solver.destroy()
@@ -182,27 +185,36 @@ class LinearSolver:
         # A trace of capacity keeps a part that nothing holds from making the matrix singular.
         return self.model.matrix(coefficient + 1e-9 * self.model.capacities * self.direct)
 
-    def _refactorise(self, solver: PETSc.KSP, coefficient: Array) -> None:
-        """New factors in the pattern of the old, which took most of their time."""
+    def _refactorise(self, solver: PETSc.KSP, coefficient: Array) -> bool:
+        """New factors in the pattern of the old, which took most of their time. False if poor."""
         matrix = self._matrix(coefficient)
         matrix.copy(solver.getOperators()[1], PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
         matrix.destroy()
         solver.getPC().setUp()
+        return factors.precise(solver)
 
     def _build(self, coefficient: Array) -> PETSc.KSP:
+        space = self.model.space
+        if self.hierarchy:
+            return self._set_up(coefficient, "multigrid", multigrid.SETTINGS)
+        if space.dimension == 2 and space.size <= SERIAL_CHOLESKY_LIMIT and space.comm.size == 1:
+            return self._set_up(coefficient, "plain", factors.SERIAL)
+        # These factors only suggest fields to the subspace, which is solved in double precision.
+        if self._uses_subspace() and self.tries_single and factors.allows_single():
+            solver = self._set_up(coefficient, "single", factors.SINGLE)
+            if factors.precise(solver):
+                return solver
+            solver.destroy()
+            self.tries_single = False
+        return self._set_up(coefficient, "direct", factors.DOUBLE)
+
+    def _set_up(self, coefficient: Array, name: str, chosen: factors.Settings) -> PETSc.KSP:
         matrix = self._matrix(coefficient)
         solver = PETSc.KSP().create(self.model.comm)
         solver.setOperators(self.shell, matrix)
         settings = {"ksp_type": "fgmres", "ksp_gmres_restart": 40, "pc_use_amat": "false"}
-        space = self.model.space
-        if self.hierarchy:
-            name, chosen = "multigrid", multigrid.SETTINGS
-        elif space.dimension == 2 and space.size <= SERIAL_CHOLESKY_LIMIT and space.comm.size == 1:
-            name, chosen = "plain", _SERIAL_CHOLESKY
-        else:
-            name, chosen = "direct", _DIRECT
         solver.setOptionsPrefix(prefix := f"gapheat_{name}_")
-        with _default_options(prefix, settings | chosen), stops_held():
+        with factors.default_options(prefix, {**settings, **chosen}), stops_held():
             solver.setFromOptions()
             if self.hierarchy:
                 self.hierarchy.attach(solver.getPC(), matrix)
@@ -210,20 +222,6 @@ class LinearSolver:
             solver.setUp()
             solver.getPC().setUpOnBlocks()
         return solver
-
-
-@contextmanager
-def _default_options(prefix: str, defaults: Mapping[str, object]) -> Iterator[None]:
-    """Put options into PETSc's global table for a while. The user's PETSC_OPTIONS prevail."""
-    options = PETSc.Options(prefix)
-    added = [key for key in defaults if not options.hasName(key)]
-    try:
-        for key in added:
-            options[key] = defaults[key]
-        yield
-    finally:
-        for key in added:
-            options.delValue(key)
 
 
 def _octave(rate: float) -> float:

@@ -22,9 +22,11 @@ class Subspace:
     def __init__(self, model: Conduction) -> None:
         self.model, self.count, terms = model, 0, len(model.sizes)
         self.basis = np.zeros((model.space.count, MOST_FIELDS), order="F")
+        self.rows = np.zeros((len(model.row_term), MOST_FIELDS), order="F")  # the fields, sampled
         # The terms' mass matrices, and then the stiffness.
         self.matrices = np.zeros((terms + 1, MOST_FIELDS, MOST_FIELDS))
         self.means = np.zeros((terms, MOST_FIELDS))
+        self.rhs, self.heat = np.zeros(model.space.count), np.zeros(MOST_FIELDS)  # and projected
         self.answers: deque[Array] = deque(maxlen=KEPT_ANSWERS)
         self.add(np.ones(model.space.count))  # with it, every answer conserves energy exactly
 
@@ -41,27 +43,29 @@ class Subspace:
         if not after > 1e-10 * before:
             return False
         field = self.basis[:, new] = field / after
-        rows, self.means[:, new] = model.sample(field)
-        by_term = model.by_term(rows)
+        self.rows[:, new], self.means[:, new] = model.sample(field)
+        self.heat[new] = model.comm.allreduce(float(self.rhs @ field))
         self.count += 1
         used = slice(self.count)
-        masses = np.column_stack([by_term @ each for each in self.basis.T[used]])
+        masses = model.by_term(field, self.rows[:, used])
         products = np.vstack([masses, model.conducted(field) @ self.basis[:, used]])
         self.matrices[:, new, used] = self.matrices[:, used, new] = total(model.comm, products)
         return True
 
-    def solve(self, coefficient: Array, coupling: Array, rhs: Array, *, first: bool) -> Array:
-        """The field whose residual is orthogonal to the basis. Later tries replace the `first`."""
+    def aim_at(self, rhs: Array) -> None:
+        """Begin a solve, which may take several tries as the basis grows."""
+        self.rhs = rhs
+        self.heat[: self.count] = total(self.model.comm, rhs @ self.basis[:, : self.count])
+        self.answers.append(np.zeros(MOST_FIELDS))
+
+    def solve(self, coefficient: Array, coupling: Array) -> Array:
+        """The field whose residual is orthogonal to the basis."""
         model, used = self.model, slice(self.count)
-        basis, means = self.basis[:, used], self.means[:, used]
+        means, answer = self.means[:, used], self.answers[-1]
         matrix = np.tensordot(np.append(coefficient, 1), self.matrices, 1)[used, used]
         matrix -= (model.sizes * means.T) @ coupling @ means
-        answer = np.zeros(MOST_FIELDS)
-        answer[used] = np.linalg.solve(matrix, total(model.comm, rhs @ basis))
-        if not first:
-            self.answers.pop()
-        self.answers.append(model.comm.bcast(answer))
-        return np.asarray(basis @ self.answers[-1][used])
+        answer[used] = model.comm.bcast(np.linalg.solve(matrix, self.heat[used]))
+        return np.asarray(self.basis[:, used] @ answer[used])
 
     def norm(self, values: Array) -> float:
         """The Euclidean norm over all ranks."""
@@ -73,6 +77,7 @@ class Subspace:
         turn = np.zeros((MOST_FIELDS, MOST_FIELDS))
         self.count = kept.shape[1]
         turn[:, : self.count] = self.model.comm.bcast(np.linalg.qr(kept)[0])
-        self.basis, self.means = (turn.T @ self.basis.T).T, self.means @ turn
-        self.matrices = turn.T @ self.matrices @ turn
+        for table in (self.basis, self.rows, self.means):
+            table[:, : self.count] = (turn.T[: self.count] @ table.T).T
+        self.matrices, self.heat = turn.T @ self.matrices @ turn, self.heat @ turn
         self.answers = deque((answer @ turn for answer in self.answers), KEPT_ANSWERS)

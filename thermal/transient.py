@@ -79,7 +79,7 @@ class Stepper:
         second = solver.solve(loads[1], first, rate, known, accuracy)
         change = second.content - first.content
         known = rate * (first.content + OUTER / DIAGONAL * change) + extra[2]
-        guess = first.temperature + (second.temperature - first.temperature) / (2 * DIAGONAL)
+        guess = first.plus(1 / (2 * DIAGONAL), second.plus(-1, first))
         third = solver.solve(loads[2], guess, rate, known, accuracy)
 
         states = (first, second, third)

@@ -139,11 +139,13 @@ class AddedHeat:
         model, conduction = self.model, self.model.conduction
         rows, means = conduction.sample(field)
         paths = linearise(partial(model.network.loads, load), means + shift)
-        stored, added = rate * conduction.content(change), partial(self.loads, load)
+        (change_rows, moved), added = conduction.sample(change), partial(self.loads, load)
         more_capacity = 0 * means if self.capacities is None else rate * self.capacities
-        stored += conduction.terms(conduction.sample(warming - change)[0], more_capacity, 0 * means)
+        stored = conduction.terms(change_rows, -rate * conduction.capacities, 0 * means)
+        if self.capacities is not None:
+            lagging = conduction.sample(warming - change)[0]
+            stored += conduction.terms(lagging, more_capacity, 0 * means)
         for _ in range(1 if rate else 2):
-            moved = conduction.sample(change)[1]
             at = means + shift + moved
             more = linearise(added, at)
             drive = added(at)[1] - more.coefficient * shift - more.coupling @ moved
@@ -151,5 +153,6 @@ class AddedHeat:
             both = Linearised(
                 paths.coefficient + more.coefficient + more_capacity, paths.coupling + more.coupling
             )
-            change = model.solver.linear.solve(both, rate, heat, SOLVE_TOLERANCE)
+            found = model.solver.linear.sampled_solve(both, rate, heat, SOLVE_TOLERANCE)
+            change, moved = found.temperature, found.means
         return change
