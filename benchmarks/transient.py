@@ -1,25 +1,40 @@
 """One hour in 3D, with end windings, beside CalculiX on the same mesh."""
 
+import cProfile
 import shutil
-from functools import partial
+import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from scipy.spatial import KDTree
 
 import gapheat
-from benchmarks.measure import call, quickest, show
+from benchmarks.measure import call, show
 from benchmarks.peers.calculix import Peer
+from coupling.radiation import plane, rings
+from gapheat.diagnostics.review import omission_warnings
+from gapheat.pipeline.simulation import simulate
+from gapheat.pipeline.workflow import build_model
 from gapheat_base.arrays import Array
+from machine.case.schema import Case
+from thermal.linear import LinearSolver
 from validation.machines import THESIS, reference
 
-STEPS = 20
+STEPS, TRIES = 20, 3
 SOLVERS = ("SPOOLES", "ITERATIVE CHOLESKY", "ITERATIVE SCALING")
 CASE = THESIS | {
     "solve.dimension": 3,
     "solve.duration_s": 3600.0,
     "end_winding": {},
     "end_cavity": {"method": "fixed", "air": "ambient", "h_w_m2k": 25.0},
+}
+PARTS: dict[str, Callable[..., object]] = {
+    "share of meshing and assembly": build_model,
+    "share of the time steps": simulate,
+    "share of the estimates behind the warnings": omission_warnings,
+    "within those, ordering and factorising": LinearSolver._build,
+    "within those, solving with the factors": LinearSolver._applied,
 }
 
 
@@ -29,10 +44,13 @@ def run(folder: Path) -> None:
     tight = gapheat.run(case, overrides={"solve.tolerance_k": 1e-3}).field
     assert tight
     exact = tight.temperatures[-1]
-    (ours,), field = quickest(partial(call, folder, case)), gapheat.run(case).field
+    tries = sorted((call(folder, case) for _ in range(TRIES)), key=lambda cost: cost.seconds)
+    ours, field = tries[0], gapheat.run(case).field
     assert field
     show(f"gapheat, {ours.summary['unknowns']:,} unknowns, {ours.summary['steps']} steps", ours)
+    show("each of its runs, s", ", ".join(f"{each.seconds:.2f}" for each in tries))
     show("its error, K", _largest(field.temperatures[-1] - exact))
+    _show_shares(case)
     if not shutil.which("ccx"):
         show("CalculiX", "not run: apt-get install calculix-ccx")
         return
@@ -42,12 +60,26 @@ def run(folder: Path) -> None:
     show(f"CalculiX, {2 * STEPS} steps, {solver.lower()} (its fastest)", theirs)
     show("its error, K, from halving the step", _largest(fine - coarse))
     show("CalculiX's time over gapheat's", theirs.seconds / ours.seconds)
-    show("the same by the processor's time", theirs.cpu / ours.cpu)
+    show("the same for gapheat's slowest run", theirs.seconds / tries[-1].seconds)
+    show("the best run, by the processor's time", theirs.cpu / ours.cpu)
     same = KDTree(tight.points).query(peer.points)[1]
     show(
         "difference between the codes with no step error, K",
         _largest(2 * fine - coarse - exact[same]),
     )
+
+
+def _show_shares(case: Case) -> None:
+    """Where gapheat's time goes, in one run under Python's profiler."""
+    plane.KNOWN.clear()
+    rings.ring_enclosure.cache_clear()
+    start = time.perf_counter()
+    with cProfile.Profile() as profile:
+        gapheat.run(case)
+    whole = time.perf_counter() - start
+    spent = {entry.code: entry.totaltime for entry in profile.getstats()}
+    for name, function in PARTS.items():
+        show(name, f"{spent[function.__code__] / whole:.0%}")
 
 
 def _largest(values: Array) -> float:
