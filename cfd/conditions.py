@@ -51,7 +51,7 @@ class Boundary:
         self.wall_layer = piece.wall_layer[self.beside_wall]
         self.mirror = np.flatnonzero(graph.nodes.mirror)
         self.outflow = np.vecdot(given, graph.closing)
-        self.free = free = full_state(graph.points, 1.0)
+        self.free = free = graph.layout.field(full_state(graph.points, 1.0))
         k_of(free)[:] = omega_of(free)[:] = problem.turbulent
         velocity_of(free)[self.held] = k_of(free)[self.held] = omega_of(free)[self.beside_wall] = 0
         velocity_of(free)[self.mirror, -1] = 0

@@ -10,9 +10,10 @@ from machine.geometry import polyline as pl
 class WallDistance:
     """Exact for a node's own side; for the other side, by way of the sliding surface."""
 
-    def __init__(self, piece: Piece) -> None:
+    def __init__(self, piece: Piece, real: type) -> None:
         nodes, sliding = piece.nodes, piece.sliding
-        self.own, self.count = np.maximum(nodes.distance, 1e-12), sliding.count if sliding else 0
+        self.own: Array = np.maximum(nodes.distance, 1e-12).astype(real)
+        self.count = sliding.count if sliding else 0
         if sliding:
             # Each side's distance along each circle, twice over, so that a shift needs no wrap.
             self.table = np.tile(np.maximum(piece.sliding_distance, 1e-12), 2).ravel()

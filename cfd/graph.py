@@ -14,7 +14,7 @@ from cfd.exchange.routes import Routes
 from cfd.exchange.shared_nodes import SharedNodes
 from cfd.kernels.fields import Rows
 from cfd.operators import projection
-from cfd.operators.edges import Edges, cell_moments, cell_volumes, inverse_moments
+from cfd.operators.edges import Edges, cell_moments, cell_volumes, in_order, inverse_moments, visits
 from cfd.pieces import Piece
 from gapheat_base.arrays import Array
 from gapheat_base.ranks import Comm, total
@@ -39,18 +39,22 @@ class Graph:
 
     def __init__(self, comm: Comm, piece: Piece, shared: SharedNodes, *, wall_law: bool) -> None:
         self.comm, self.piece, self.shared, self.nodes = comm, piece, shared, piece.nodes
-        self.points, self.weights, self.copies = piece.nodes.points, piece.weights, piece.copies
-        self.edges = Edges.of(self.weights, self.points, piece.moments)
+        self.points, self.copies, self.layout = piece.nodes.points, piece.copies, shared.layout
+        self.visit = visits(self.points, self.layout, shared.first)
+        self.weights = in_order(piece.weights, self.visit)
+        self.edges = Edges.of(self.weights, self.points, piece.moments, self.layout, shared.first)
         # A cell on its own side of a periodic line or the sliding surface, and this rank's part.
         self.side_volume = cell_volumes(piece.moments)
         self.volume = self.side_volume / self.copies
-        self.origin, to = self.weights.tocoo().coords  # of each edge
+        self.origin, self.to = origin, to = self.weights.coords  # of each edge
         self.wall_law, self.closed = wall_law, piece.on_wall & wall_law
         self.open_weights = self.weights.copy()  # of the faces that air can cross
-        self.open_weights.data[self.closed[self.origin] | self.closed[to]] = 0
-        self.open_edges = self.edges._replace(weight=Rows(self.open_weights.data))
-        once = self.origin < to
-        pairs = np.column_stack([self.origin, to])[once]
+        self.open_weights.data[self.closed[origin] | self.closed[to]] = 0
+        self.open_edges = self.edges._replace(
+            weight=Rows(self.layout.field(self.open_weights.data))
+        )
+        once = origin < to
+        pairs = np.column_stack([origin, to])[once]
         self.own_moments = cell_moments(self.points, pairs, self.weights.data[once])
         # Outward normal times area of the boundary that closes this rank's part of each cell.
         self.closing = np.zeros_like(self.points)
@@ -59,6 +63,10 @@ class Graph:
         self.areas = self.sum(self.nodes.wall_shares.T @ (1 / self.copies))  # of the patches
         self.count = comm.allreduce(int(piece.names.max()) + 1, max)  # of the whole graph's nodes
         self._successors = Routes(comm, piece.successors, piece.homes.starts)
+
+    def visits_to(self, nodes: Array) -> Array:
+        """The numbers of the kernels' visits that cover some nodes."""
+        return np.unique(self.visit[nodes]).astype(np.uint32)
 
     def sum(self, values: Array) -> Array:
         """The sum of a short array over the ranks."""
@@ -101,7 +109,7 @@ class WholeCells:
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
-        self.volume = cell_volumes(graph.own_moments)
+        self.volume = graph.layout.field(cell_volumes(graph.own_moments))
         self.share = np.ones_like(self.volume)  # that a node's own side has in the volume
         self._inverse_moments = self._inverse(graph.own_moments, slice(None))
         self._of_shared: dict[int, tuple[Array, Array]] = {}  # volumes and inverses, by shift
@@ -111,7 +119,7 @@ class WholeCells:
         shared.shift(shift)
         rows = slice(shared.first, None)
         if shift not in self._of_shared:
-            moments = graph.own_moments[rows].copy()
+            moments = graph.layout.field(graph.own_moments[rows], float)
             shared.add_rows(moments, vector_axes=(1, 2))
             self._of_shared[shift] = cell_volumes(moments), self._inverse(moments, rows)
         self.volume[rows], self._inverse_moments[rows] = self._of_shared[shift]
@@ -119,12 +127,12 @@ class WholeCells:
 
     def per_volume(self, integral: Array) -> Array:
         """A gradient, from this rank's part of its integral over each cell."""
-        gradient = integral.copy()
+        gradient = integral.copy("K")
         self.graph.shared.add(gradient, vector_axes=(1,))
-        projection.per_volume(self._inverse_moments, gradient)
+        projection.per_volume(self.graph.edges, self._inverse_moments, gradient)
         return gradient
 
     def _inverse(self, moments: Array, rows: slice) -> Array:
         inverse = inverse_moments(moments)
         inverse[self.graph.nodes.mirror[rows], -1] = 0  # no gradient across a plane of symmetry
-        return inverse
+        return self.graph.layout.field(inverse)

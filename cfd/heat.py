@@ -20,7 +20,9 @@ import numpy as np
 from cfd.anderson import Anderson
 from cfd.graph import Graph
 from cfd.kernels.compiled import kernel
+from cfd.kernels.fields import Field
 from cfd.operators import transport
+from cfd.operators.edges import Edges, nodes_of
 from cfd.operators.relaxation import Equations, NormTolerance, relax
 from cfd.steady import SteadyTransport, WallResponse, air_mean, patch_parts
 from cfd.vents import OpenBoundary
@@ -77,7 +79,7 @@ class HeatTransport:
         self.period = sliding.period if sliding and flow.pitches else 1
         self.inflow = flow.vents.inflow if flow.vents else 0.0
         self.walls = np.flatnonzero(graph.piece.on_wall)
-        self.parts = patch_parts(graph)[self.walls]
+        self.parts, self.visits = patch_parts(graph)[self.walls], graph.visits_to(self.walls)
         self.inertia, nu = graph.volume / flow.dt, flow.viscosity
         self.diffusivities = [
             nu / prandtl + s.eddy_viscosity / TURBULENT_PRANDTL for s in flow.steps
@@ -87,10 +89,12 @@ class HeatTransport:
         self.source = flow.dissipation * graph.volume
         self.source_total = 10 * nu / prandtl * graph.areas.sum() / graph.piece.extent
         self.source *= self.source_total / graph.sum(self.source.sum(keepdims=True))[0]
-        self.links = np.empty(graph.weights.nnz)
+        self.links = np.empty(len(graph.to))
         # Each step's change in the last pass is the first guess for it in the next.
         steps = min(len(flow.steps), int(GUESS_BYTES / 4 / columns / len(graph.points)))
-        self.changes = np.zeros((steps, len(graph.points), columns), np.float32)
+        self.changes = [
+            graph.layout.zeros(len(graph.points), columns, real=np.float32) for _ in range(steps)
+        ]
 
     def mean_operator(self) -> SteadyTransport:
         """That of the time-mean flow. It is exact for a steady flow without backflow."""
@@ -107,10 +111,10 @@ class HeatTransport:
         The heat has a row for each patch, and a last one for the vents.
         """
         graph, shared, edges = self.graph, self.graph.shared, self.graph.edges
-        x = fields.copy()
-        rhs, before = np.empty((2, *x.shape))
-        gradients = np.empty((*graph.points.shape, x.shape[1]))
-        heat, carried_off = np.zeros((len(self.walls), x.shape[1])), np.zeros(x.shape[1])
+        x = graph.layout.field(fields, float)
+        rhs, before, heat = np.empty_like(x), np.empty_like(x), np.zeros_like(x)
+        gradients = graph.layout.empty(*graph.points.shape, x.shape[1], real=float)
+        carried_off = np.zeros(x.shape[1])
         vents, pitches = self.flow.vents, self.flow.pitches
         for step, (flux, *_) in enumerate(self.flow.steps):
             shift, whole = step % self.period, graph.volume.copy()
@@ -131,16 +135,18 @@ class HeatTransport:
                 rhs[vents.outlet] += returning[:, None] * exhaust
             equations = self._equations(diagonal, rhs)
             if step < len(self.changes):
-                _guess(self.changes[step].ravel(), x.ravel(), before.ravel())
+                _guess(edges, self.changes[step], x, before)
             relax(edges, shared, equations, x, NormTolerance(tolerance), MAX_SWEEPS)
             if step < len(self.changes):
                 np.subtract(x, before, out=self.changes[step], casting="same_kind")
-            transport.add_wall_supply(edges, self.links, self.inertia, rhs, x, self.walls, heat)
+            transport.add_wall_supply(edges, self.links, self.inertia, rhs, x, self.visits, heat)
             if vents:
                 carried_off += leaving @ x[vents.outlet] - returning.sum() * exhaust
             if pitches and shift + 1 == self.period:
-                x = graph.relabelled(x)
-        return x, graph.sum(np.vstack([self.parts.T @ heat, -carried_off])) / len(self.flow.steps)
+                x[:] = graph.relabelled(x)
+        return x, graph.sum(np.vstack([self.parts.T @ heat[self.walls], -carried_off])) / len(
+            self.flow.steps
+        )
 
     def _set_links(self, flux: Array, diffusivity: Array, at_walls: Array) -> Array:
         """Returns this rank's part of the diagonal."""
@@ -163,11 +169,11 @@ def _mean(arrays: list[Array]) -> Array:
 
 
 @kernel
-def _guess(change: Array, x: Array, before: Array) -> None:
+def _guess(edges: Edges, change: Field, x: Field, before: Field) -> None:
     """Keep `x` in `before`, and move it by `change`."""
-    for entry in range(len(x)):
-        before[entry] = x[entry]
-        x[entry] += change[entry]
+    for i in nodes_of(edges):
+        before[i] = x[i]
+        x[i] += change[i]
 
 
 def periodic_heat(

@@ -97,7 +97,8 @@ class PeriodicMarch:
         change = self.advance(tolerance, max_revolutions, progress, store)
         # A flow that does not repeat is averaged over a longer time.
         periodic, self.solver.pressure_solver.strict = change <= tolerance, True
-        periods = [self._period() for _ in range(1 if periodic else min(3, len(self.history)))]
+        count = 1 if periodic else min(3, len(self.history))
+        periods = [self._period(recorded=True) for _ in range(count)]
         steps, frames = [step for each in periods for step in each.steps], periods[-1].frames
         dissipation = np.mean([each.dissipation for each in periods], axis=0)
         viscosity, wall_law = self.solver.problem.viscosity, self.solver.wall_law
@@ -149,13 +150,13 @@ class PeriodicMarch:
             changes.append((moved / np.maximum(level, level.max() / 2 + 1e-300)).max())
         return self.graph.shared.largest(max(changes))
 
-    def _period(self) -> _Period:
+    def _period(self, *, recorded: bool = False) -> _Period:
         """Advance by a period, in ever smaller steps for as long as they diverge."""
         while True:
             self.solver.restore(self.state, self.last_dt)
             try:
                 with np.errstate(all="ignore"):
-                    return self._march()
+                    return self._march(recorded)
             except Diverged:
                 self.substeps *= 2
             if self.substeps > MAX_SUBSTEPS:
@@ -164,31 +165,38 @@ class PeriodicMarch:
                     f"even with steps {MAX_SUBSTEPS} times shorter; try a finer mesh.resolution"
                 )
 
-    def _march(self) -> _Period:
-        solver, period = self.solver, self.sliding.period
+    def _march(self, recorded: bool) -> _Period:
+        solver, period, edges = self.solver, self.sliding.period, self.graph.edges
         found = _Period([], {}, np.zeros(len(solver.state)))
         wanted = {period * k // FRAMES for k in range(FRAMES)}
-        loads, speed = np.zeros((len(self.graph.areas), 2)), np.zeros(len(solver.state))
+        speed = np.zeros_like(solver.volume)
+        self.loads.clear()
         before, measured = self._angular_momentum(), []
         for step in range(period):
-            if step in wanted:
+            if recorded and step in wanted:
                 found.frames[step] = solver.velocity.astype(np.float32)
-            flux = np.zeros_like(solver.flux, np.float32)
+            fluxes = []
             for part in range(self.substeps):
                 solver.step(self.dt / self.substeps, self.pitches * (part == 0))
-                flux += solver.flux
-                loads += np.column_stack(self.loads.by_patch()[:2]) / (period * self.substeps)
+                self.loads.sample()
                 measured.append(self.measure())
-            flux /= self.substeps
-            eddy = viscosity_of(solver.diffusivity) - solver.problem.viscosity
-            found.steps.append(Step(flux, eddy.astype(np.float32), solver.wall_law.ratio))
+                if recorded:
+                    fluxes.append(solver.flux.astype(np.float32))
+            if recorded:
+                eddy = (viscosity_of(solver.diffusivity) - solver.problem.viscosity).astype(
+                    np.float32
+                )
+                found.steps.append(Step(np.mean(fluxes, axis=0), eddy, solver.wall_law.ratio))
             if step % SAMPLE_EVERY == 0:
-                momentum.add_relative_speed(solver.state, solver.wall_velocity, speed)
-                momentum.add_dissipation(solver.gradients, solver.diffusivity, found.dissipation)
+                momentum.add_relative_speed(edges, solver.state, solver.wall_velocity, speed)
+                if recorded:
+                    fields = (solver.gradients, solver.diffusivity)
+                    momentum.add_dissipation(edges, *fields, found.dissipation)
         speed = self.sampling @ speed / len(range(0, period, SAMPLE_EVERY))
         # The torque that went into the air's own spin, spread evenly over the patches.
         stored = 0 * speed + (self._angular_momentum() - before) / (period * self.dt * len(speed))
-        self.history.append(self.graph.sum(np.column_stack([loads, speed, stored])))
+        shear, torque, _ = self.loads.by_patch()
+        self.history.append(self.graph.sum(np.column_stack([shear, torque, speed, stored])))
         self.measured.append(self.graph.sum(np.mean(measured, axis=0)))
         self.state, self.last_dt = solver.snapshot(), solver.last_dt
         return found

@@ -82,6 +82,8 @@ class Partition:
         self.index = index = air.sliding.index if air.sliding else np.full(count, -1)
         self.shared = (self.copies > 1) | (np.bincount(twin, minlength=count)[twin] > 1)
         self.shared |= index >= 0
+        upright = air.pairs[np.ptp(nodes.layer[air.pairs], axis=1) > 0]
+        self.line = groups(count, upright)  # nodes that are joined along the shaft
         self.names = [self._ordered(air.pairs[edge_ranks == rank]) for rank in range(ranks)]
         starts, home = np.cumsum([0, *map(len, self.names)]), np.zeros(count, int)
         for rank in reversed(range(ranks)):
@@ -144,11 +146,12 @@ class Partition:
         return csr_array((np.tile(weights, 2), tuple(both.T)), shape=(count, count))
 
     def _ordered(self, pairs: Array) -> Array:
-        """The nodes of some edges, with neighbours close together in memory."""
-        links = self._matrix(pairs, np.ones(len(pairs)))
-        order = reverse_cuthill_mckee(links, symmetric_mode=True)
-        order = order[np.diff(links.indptr)[order] > 0]
-        return np.concatenate([order[~self.shared[order]], order[self.shared[order]]])
+        """The nodes of some edges, in lines along the shaft, with neighbours close together."""
+        line, held = self.line, np.unique(pairs)
+        ends = line[np.vstack([pairs, pairs[:, ::-1]])]
+        links = csr_array((np.ones(len(ends)), tuple(ends.T)), shape=(line.max() + 1,) * 2)
+        place = np.argsort(reverse_cuthill_mckee(links, symmetric_mode=True))[line[held]]
+        return held[np.lexsort((self.air.nodes.layer[held], place, self.shared[held]))]
 
     def _numbered(self, leader: Array) -> Numbering:
         """One number for all nodes that name the same leader, owned by that node's owner."""

@@ -67,9 +67,11 @@ class FlowSolver:
 
     def __init__(self, graph: Graph, problem: FlowProblem, pressure: PressureSolver) -> None:
         self.graph, self.problem, self.pressure_solver = graph, problem, pressure
-        self.spin = problem.angular_speed * graph.nodes.on_rotor.astype(float)
-        self.mesh_velocity = np.ascontiguousarray(self.spin[:, None] * axis_cross(graph.points))
-        self.wall_velocity = self.mesh_velocity * graph.nodes.turning[:, None]
+        layout, spin = graph.layout, problem.angular_speed * graph.nodes.on_rotor
+        self.spin, self.volume = layout.field(spin), layout.field(graph.volume)
+        self.side_volume = layout.field(graph.side_volume)
+        self.mesh_velocity = layout.field(spin[:, None] * axis_cross(graph.points))
+        self.wall_velocity = layout.field(self.mesh_velocity * graph.nodes.turning[:, None])
         self.cells = WholeCells(graph)
         self.boundary = Boundary(graph, problem, self.wall_velocity)
         self.vents = OpenBoundary(graph, problem.inflow) if problem.inflow else None
@@ -78,20 +80,24 @@ class FlowSolver:
         self.wall_law = WallLaw(
             graph, problem.viscosity, use_wall_function=graph.wall_law and problem.turbulent
         )
-        self.distance = WallDistance(graph.piece)
+        self.distance = WallDistance(graph.piece, layout.real)
 
-        self.state = initial_state(graph, problem, self.wall_velocity)
+        self.state = layout.field(initial_state(graph, problem, self.wall_velocity))
         self.boundary.hold(self.state)
         k_of(self.state)[self.boundary.walls] = 0
-        self.older = self.state.copy()
+        self.older = layout.field(self.state)
         (nodes, dimension), unknowns = graph.points.shape, self.state.shape[1]
-        self.flux, self.older_flux, self.flux_ahead = np.zeros((3, graph.weights.nnz))
-        self.pressure, self.extrapolation = np.zeros((2, nodes))
-        self.pressure_integral, self.body_force, self._unforced = np.zeros((3, nodes, dimension))
-        self.gradients = np.zeros((nodes, dimension, unknowns))
-        self.diffusivity = np.full((nodes, unknowns), float(problem.viscosity))
-        self._rhs, self._diagonal = np.zeros((2, nodes, unknowns))
-        self.links = np.zeros((graph.weights.nnz, unknowns), np.float32)
+        zeros, edges = layout.zeros, len(graph.to)
+        self.flux, self.older_flux, self.flux_ahead = (zeros(edges) for _ in range(3))
+        self.pressure, self.extrapolation = np.zeros(nodes), zeros(nodes)
+        self.pressure_integral, self.body_force, self._unforced = (
+            zeros(nodes, dimension) for _ in range(3)
+        )
+        self.gradients = zeros(nodes, dimension, unknowns)
+        kinds = 3 if layout.in_strips else unknowns  # one node's whole row is as quick to read
+        self.diffusivity = zeros(nodes, kinds) + float(problem.viscosity)
+        self._rhs, self._diagonal = zeros(nodes, unknowns), zeros(nodes, unknowns)
+        self.links = zeros(edges, kinds, real=np.float32)
         self.shift, self.last_dt = 0, 0.0
 
         # Start from the nearest flow that conserves mass, and with no pressure.
@@ -113,8 +119,8 @@ class FlowSolver:
         self._predict(step)
         potential = self._project(pressure_dt)
         self._correct(potential, pressure_dt)
-        speed = self.graph.shared.largest(momentum.top_speed(self.state))
-        if not speed < DIVERGED * self.problem.speed_scale:
+        limit, graph = float(DIVERGED * self.problem.speed_scale), self.graph
+        if graph.shared.largest(momentum.has_diverged(graph.edges.nodes, self.state, limit)):
             raise Diverged
 
     def _slide(self, pitches: int) -> None:
@@ -127,7 +133,7 @@ class FlowSolver:
         """Transport the state over a step, under the old pressure."""
         edges, shared = self.graph.edges, self.graph.shared
         guess, inflow = np.empty_like(self.state), np.empty_like(self.extrapolation)
-        momentum.extrapolate_state(step, self.state, self.older, self.extrapolation, guess)
+        momentum.extrapolate_state(edges, step, self.state, self.older, self.extrapolation, guess)
         momentum.extrapolate_flux(
             edges, step, self.flux, self.older_flux, self.extrapolation, self.flux_ahead, inflow
         )
@@ -142,29 +148,31 @@ class FlowSolver:
         self.older_flux, self.flux = self.flux, self.older_flux
         # Extrapolating the explicit terms is stable only up to a Courant number near one.
         shared.add(inflow)
-        self.extrapolation = self.cells.volume / np.maximum(step.dt * inflow, self.cells.volume)
+        self.extrapolation[:] = self.cells.volume / np.maximum(step.dt * inflow, self.cells.volume)
 
     def _equations(self, step: TimeStep, guess: Array, flux: Array) -> Equations:
         """The equations of the velocity, k and omega, term by term, linearised about a guess."""
-        graph, edges, volume = self.graph, self.graph.edges, self.graph.volume
+        graph, edges, volume = self.graph, self.graph.edges, self.volume
         gradients, diffusivity = self.gradients, self.diffusivity
         links, rhs, diagonal = self.links, self._rhs, self._diagonal
         transport.gradient(edges, guess, self.cells.share, gradients)
         self.wall_law.update(guess, self.cells.share, gradients)
         graph.shared.add(gradients, vector_axes=(1, 2))
 
-        momentum.time_derivative(step, volume, self.state, self.older, rhs, diagonal)
-        momentum.add_forces(volume, self.body_force, self.pressure_integral, rhs)
+        momentum.time_derivative(edges, step, volume, self.state, self.older, rhs, diagonal)
+        momentum.add_forces(edges, volume, self.body_force, self.pressure_integral, rhs)
         momentum.add_turning(edges, flux, volume, self.spin, self.mesh_velocity, rhs)
         if self.problem.turbulent:
             distance, nu = self.distance.at(self.shift), self.problem.viscosity
-            sst.add_closure(guess, gradients, distance, nu, volume, diffusivity, rhs, diagonal)
+            sst.add_closure(
+                edges, guess, gradients, distance, nu, volume, diffusivity, rhs, diagonal
+            )
         transport.add_convection_diffusion(edges, flux, diffusivity, links, diagonal)
-        self.wall_law.impose(flux, self.wall_law.diffusivity, links, diagonal)
+        self.wall_law.impose(flux, self.wall_law.diffusivity(diffusivity), links, diagonal)
         if self.vents:
             self.vents.add_convection(flux, rhs, diagonal)
         viscosity = np.ascontiguousarray(viscosity_of(diffusivity))
-        momentum.add_transposed_stress(edges, gradients, viscosity, graph.side_volume, rhs)
+        momentum.add_transposed_stress(edges, gradients, viscosity, self.side_volume, rhs)
         turns = bool(self.problem.angular_speed)
         momentum.add_explicit_convection(
             edges, flux, guess, gradients, self.mesh_velocity, turns, rhs
@@ -188,7 +196,12 @@ class FlowSolver:
         self.pressure = potential / pressure_dt
         self.pressure_gradient = self.cells.per_volume(self.pressure_integral)
         projection.with_pressure(
-            self._unforced, self.mesh_velocity, pressure_dt, self.pressure_gradient, self.state
+            self.graph.edges,
+            self._unforced,
+            self.mesh_velocity,
+            pressure_dt,
+            self.pressure_gradient,
+            self.state,
         )
         self.boundary.hold(self.state)
 
@@ -196,7 +209,12 @@ class FlowSolver:
         """Fill in a state's fluxes without the pressure's part. Returns their divergence."""
         outflow = np.empty(len(state))
         projection.without_pressure(
-            state, self.mesh_velocity, pressure_dt, self.pressure_gradient, self._unforced
+            self.graph.edges,
+            state,
+            self.mesh_velocity,
+            pressure_dt,
+            self.pressure_gradient,
+            self._unforced,
         )
         projection.divergence(self.graph.open_edges, self._unforced, flux, outflow)
         return outflow
@@ -216,9 +234,7 @@ class FlowSolver:
     def restore(self, snapshot: Array, last_dt: float) -> None:
         """Go on from a snapshot."""
         edges = self.graph.open_edges
-        self.state, self.older, self.pressure, self.extrapolation = (
-            a.copy() for a in unpack(snapshot)
-        )
+        self.state[:], self.older[:], self.pressure[:], self.extrapolation[:] = unpack(snapshot)
         self.boundary.hold(self.state)
         self.boundary.hold(self.older)
         k_of(self.state)[self.boundary.walls] = 0

@@ -60,7 +60,7 @@ class SteadyTransport:
     ) -> None:
         """`inflow` is the air that enters each cell from outside, at zero temperature."""
         self.graph, edges, wall = graph, graph.weights, graph.piece.on_wall
-        neighbours = sparse.csr_array((links, edges.indices, edges.indptr), edges.shape)
+        neighbours = sparse.csr_array((links, edges.coords), edges.shape)
         diagonal = sparse.diags_array(neighbours.sum(axis=1) + inflow)
         self.operator = sparse.csr_array(diagonal - neighbours)
         self.free, free = ~wall[:, None], sparse.diags_array(1.0 * ~wall)

@@ -20,7 +20,7 @@ from scipy.integrate import cumulative_trapezoid
 from cfd.graph import Graph
 from cfd.operators import wall_edges
 from cfd.operators.sst import KARMAN
-from cfd.operators.state import full_state, velocity_of
+from cfd.operators.state import velocity_of
 from gapheat_base.arrays import Array
 
 TURBULENT_PRANDTL = 0.85  # the usual value for air in a boundary layer
@@ -54,16 +54,19 @@ class WallEdges:
     """This rank's edges from a wall to the air. Without a wall law there are none."""
 
     def __init__(self, graph: Graph, *, use_wall_function: bool) -> None:
-        self.graph, wall, to = graph, graph.piece.on_wall, graph.weights.indices
-        self.outward = np.flatnonzero(wall[graph.origin] & ~wall[to] & use_wall_function)
-        self.node = to[self.outward]  # the first node
-        self.inward = np.lexsort((graph.origin, to))[self.outward]
+        self.graph, on_wall, origin, to = graph, graph.piece.on_wall, graph.origin, graph.to
+        self.outward = np.flatnonzero(on_wall[origin] & ~on_wall[to] & use_wall_function)
+        self.wall, self.node = origin[self.outward], to[self.outward]  # and the first node
+        reverse = np.empty(len(to), int)
+        reverse[np.lexsort((to, origin))] = np.lexsort((origin, to))
+        both_ways = (self.outward, self.wall), (reverse[self.outward], self.node)
+        self._both_ways = [graph.layout.listed(*each) for each in both_ways]
 
     def impose(self, flux: Array, diffusivity: Array, links: Array, diagonal: Array) -> None:
-        """Replace their diffusivities in the equations."""
-        if len(self.node):
+        """Replace their diffusivities in the equations, and those of their reverses."""
+        for listed in self._both_ways * bool(len(self.node)):
             wall_edges.set_diffusivity(
-                self.graph.edges, flux, self.outward, self.inward, diffusivity, links, diagonal
+                self.graph.edges, *listed, flux, diffusivity, links, diagonal
             )
 
 
@@ -72,23 +75,28 @@ class WallLaw(WallEdges):
 
     def __init__(self, graph: Graph, viscosity: float, *, use_wall_function: bool) -> None:
         super().__init__(graph, use_wall_function=use_wall_function)
-        self.viscosity = viscosity
-        self.reynolds_per_speed = graph.nodes.distance[self.node] / viscosity
+        layout, points, self.viscosity = graph.layout, graph.points[self.node], viscosity
+        self.reynolds_per_speed = layout.field(graph.nodes.distance[self.node] / viscosity)
         self.ratio = np.ones(len(self.node))  # each edge's viscosity over the molecular one
-        self.diffusivity = full_state(graph.points[self.node], 0.0)
-        self._slip = np.empty_like(graph.points[self.node])
+        self._slip, self._ends = layout.field(points), layout.listed(self.wall, self.node)
+        face = graph.weights.data[self.outward, None] / 2 * (graph.points[self.wall] - points)
+        inverse = graph.edges.inverse_moments.array[self.node]
+        self._stencil = layout.field(np.einsum("eab,eb->ea", inverse, face))
+
+    def diffusivity(self, like: Array) -> Array:
+        """Each edge's, in rows like those of the nodes' diffusivity."""
+        found = self.graph.layout.zeros(len(self.node), like.shape[1])
+        velocity_of(found)[:] = self.viscosity * self.ratio[:, None]
+        return found
 
     def update(self, state: Array, share: Array, gradients: Array) -> None:
         """Take the edges' viscosities from a state, and correct the first nodes' gradients."""
         if not len(self.node):
             return
-        edges, slip = self.graph.edges, self._slip
-        wall_edges.slip_velocity(edges, self.inward, self.node, state, slip)
+        slip, (rows, wall, node) = self._slip, self._ends
+        wall_edges.slip_velocity(rows, wall, node, state, slip)
         reynolds = np.sqrt(np.einsum("ea,ea->e", slip, slip)) * self.reynolds_per_speed
         nearest = (np.log1p(reynolds) / _LOG_REYNOLDS[1] + 0.5).astype(int)
-        row = np.clip(nearest, 0, len(_LOG_REYNOLDS) - 1)
-        self.ratio = _VISCOSITY[row]
-        velocity_of(self.diffusivity)[:] = self.viscosity * self.ratio[:, None]
-        wall_edges.correct_wall_gradient(
-            edges, self.inward, self.node, slip, _SLOPE_RATIO[row], share, gradients
-        )
+        self.ratio = _VISCOSITY.take(nearest, mode="clip")
+        excess = (_SLOPE_RATIO.take(nearest, mode="clip") - 1).astype(slip.dtype)
+        wall_edges.correct_wall_gradient(rows, node, self._stencil, slip, excess, share, gradients)

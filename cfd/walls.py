@@ -19,60 +19,64 @@ class PatchLoads(NamedTuple):
 
 
 class WallLoads:
-    """Forces on this rank's wall nodes, from the momentum balance of their half cells."""
+    """Forces on this rank's wall nodes, from the momentum balance of their half cells.
+
+    They are the means over the times at which `sample` is called.
+    """
 
     def __init__(self, solver: FlowSolver) -> None:
         self.solver, graph = solver, solver.graph
         self.nodes = nodes = solver.boundary.walls
-        self.shared = nodes >= graph.shared.first
-        self.spin = (solver.spin * graph.nodes.turning)[nodes]
-        self.lever = axis_cross(graph.points[nodes])  # times a force, its torque
-        self.acceleration = self.spin[:, None] * axis_cross(solver.wall_velocity[nodes])
-        shares, copies = graph.nodes.wall_shares[nodes], graph.copies[nodes]
-        self.size = self._summed((shares.sum(axis=1) / copies)[:, None], ())
-        self.closing = graph.closing[nodes]  # a vector, out of the air
-        self.closing[graph.nodes.mirror[nodes], -1] = 0
-        area = self._summed(self.closing.copy(), (1,))
-        self.normal = area / (np.linalg.norm(area, axis=1, keepdims=True) + 1e-300)
-        # Weights for this rank's part of a node's force, and for a stress that all ranks know.
+        layout = graph.layout
+        self.visits, self.spin = graph.visits_to(nodes), solver.spin * graph.nodes.turning
+        self.acceleration = self.spin[nodes, None] * axis_cross(solver.wall_velocity[nodes])
+        self.closing = graph.closing * graph.piece.on_wall[:, None]  # a vector, out of the air
+        self.closing[graph.nodes.mirror, -1] = 0
+        size = graph.nodes.wall_shares.sum(axis=1) / graph.copies
+        area = layout.field(self.closing, float)
+        graph.shared.add(size)
+        graph.shared.add(area, vector_axes=(1,))
+        self.normal = layout.field(area / (np.linalg.norm(area, axis=1, keepdims=True) + 1e-300))
+        # Weights for this rank's part of a node's force, and for a force that all ranks know.
+        shares = graph.nodes.wall_shares[nodes]
         self.parts = (shares.T / shares.sum(axis=1)).tocsr()
-        self.shear_shares = (graph.nodes.shear_shares[nodes].T / copies).tocsr()
+        self.shear_shares = (
+            graph.nodes.shear_shares[nodes].T / (graph.copies * size)[nodes]
+        ).tocsr()
+        self._viscous, self._force = (layout.zeros(*area.shape) for _ in range(2))
+        self._shear, self._pressure, self._samples = layout.zeros(len(size)), 0 * size, 0
 
-    def _summed(self, values: Array, vector_axes: tuple[int, ...]) -> Array:
-        graph = self.solver.graph
-        rows = np.zeros((len(graph.points) - graph.shared.first, values.shape[1]))
-        place = self.nodes[self.shared] - graph.shared.first
-        rows[place] = values[self.shared]
-        graph.shared.add_rows(rows, vector_axes)
-        values[self.shared] = rows[place]
-        return values
+    def clear(self) -> None:
+        """Forget the samples."""
+        self._force[:] = self._shear[:] = self._pressure[:] = self._samples = 0
+
+    def sample(self) -> None:
+        """Count the loads as they are now."""
+        solver, nodes, graph, viscous = self.solver, self.nodes, self.solver.graph, self._viscous
+        edges, fields = graph.edges, (solver.state, solver.flux_ahead, solver.links)
+        viscous[:] = 0
+        if not graph.wall_law:  # the wall's cell is open, and its own air takes some of the force
+            needed = graph.volume[nodes, None] * (self.acceleration - solver.body_force[nodes])
+            viscous[nodes] = -needed - solver.pressure_integral[nodes]
+            self._force += viscous
+        wall_edges.add_wall_forces(edges, self.visits, self.spin, *fields, viscous, self._force)
+        graph.shared.add(viscous, vector_axes=(1,))
+        wall_edges.add_shear(edges, self.visits, viscous, self.normal, self._shear)
+        self._pressure += solver.pressure
+        self._samples += 1
 
     def by_patch(self) -> PatchLoads:
-        """The loads as they are now."""
-        solver, nodes, graph = self.solver, self.nodes, self.solver.graph
-        viscous, carried = np.empty((2, *self.lever.shape))
-        wall_edges.wall_forces(
-            graph.edges,
-            nodes,
-            self.spin,
-            solver.state,
-            solver.flux_ahead,
-            solver.links,
-            viscous,
-            carried,
-        )
+        """The means since the last call or, with no samples, the loads as they are now."""
+        if not self._samples:
+            self.sample()
+        graph, nodes = self.solver.graph, self.nodes
+        pressing = graph.layout.field(self._pressure[:, None] * self.closing, float)
         if graph.wall_law:
-            pressing = np.zeros_like(viscous)
-            wall_edges.pressure_on_closed(
-                graph.edges, nodes, graph.closed, solver.pressure, pressing
-            )
-        else:
-            needed = self.acceleration - solver.body_force.take(nodes, 0)
-            viscous -= graph.volume[nodes, None] * needed + solver.pressure_integral.take(nodes, 0)
-            pressing = solver.pressure[nodes, None] * self.closing
-        force = viscous + carried + pressing
-        stress = self._summed(viscous, (1,)) / self.size
-        stress -= np.einsum("ia,ia->i", stress, self.normal)[:, None] * self.normal
-        shear = np.sqrt(np.einsum("ia,ia->i", stress, stress))
-        torque = np.einsum("ia,ia->i", self.lever, force)
+            in_air = self._pressure * ~graph.closed
+            wall_edges.pressure_on_closed(graph.edges, self.visits, in_air, pressing)
+        force, shear = (
+            each[nodes] / self._samples for each in (self._force + pressing, self._shear)
+        )
+        torque = np.vecdot(axis_cross(graph.points[nodes]), force)
+        self.clear()
         return PatchLoads(self.shear_shares @ shear, self.parts @ torque, self.parts @ force)

@@ -1,45 +1,62 @@
 """Shared nodes whose parts pass only between the ranks that hold them."""
 
-import math
 from collections.abc import Callable
 
-from cfd.exchange.rotation import planar_pairs, turn_rows
+import numpy as np
+
 from cfd.exchange.routes import Routes
 from cfd.exchange.shared_nodes import SharedNodes
+from cfd.kernels.layout import Layout
+from cfd.kernels.strips import Indices, Visits
 from gapheat_base.arrays import Array
 from gapheat_base.ranks import Comm
 
 
 class Neighbours(SharedNodes):
-    """Each part goes to the rank that owns the whole cell, and the sum comes back."""
+    """A rank adds up its own parts of each cell first.
+
+    If other ranks have parts too, the sum goes to the one that owns the cell, and the whole comes
+    back. Those cells have the first slots.
+    """
 
     def __init__(
         self,
         comm: Comm,
         first: int,
         points: Array,
+        layout: Layout,
         cells_at: Callable[[int], tuple[Array, Array]],
         shared_cells: int,
     ) -> None:
         """The last two are as in `Piece`."""
-        super().__init__(comm, first, points, polar=True)
+        super().__init__(comm, first, points, layout, polar=True)
         self.cells_at, self.shared_cells = cells_at, shared_cells
-        self._by_shift: dict[int, Routes] = {}
+        self._by_shift: dict[int, tuple[Visits, Indices, int, Routes]] = {}
         self.shift(0)
 
     def shift(self, nodes: int) -> None:
         if nodes not in self._by_shift:
-            cells, starts = self.cells_at(nodes)
-            self._by_shift[nodes] = Routes(self.comm, cells[self.first :], starts)
-        self.routes = self._by_shift[nodes]
+            self._by_shift[nodes] = self._paired(*self.cells_at(nodes))
+        self.rows, self.slot, self._count, self._routes = self._by_shift[nodes]
 
-    def add_rows(self, rows: Array, vector_axes: tuple[int, ...] = ()) -> None:
-        pairs = planar_pairs(rows.shape[1:], vector_axes)
-        flat = rows.reshape(len(rows), math.prod(rows.shape[1:]))
-        turn_rows(flat, pairs, self._cosine, self._sine, -1.0)
-        self.routes.fetch(self.routes.collect(flat, self.shared_cells), flat)
-        turn_rows(flat, pairs, self._cosine, self._sine, 1.0)
+    def _paired(self, cells: Array, starts: Array) -> tuple[Visits, Indices, int, Routes]:
+        """The rows, their slots, the number of slots, and the routes of the shared ones."""
+        cells, which = np.unique(cells[self.first :], return_inverse=True)
+        everywhere = Routes(self.comm, cells, starts)
+        alone = everywhere.fetch(everywhere.collect(np.ones(len(cells)))) == 1
+        everywhere.close()
+        rows, slot = self.layout.listed(np.argsort(np.argsort(alone, kind="stable"))[which])
+        return rows, slot, len(cells), Routes(self.comm, cells[~alone], starts)
+
+    def _slots(self, shape: tuple[int, ...]) -> Array:
+        return self.layout.zeros(self._count, *shape, real=float)
+
+    def _summed(self, slots: Array) -> Array:
+        if self.comm.size > 1:
+            passed = slots[: self._routes.count]
+            passed[:] = self._routes.fetch(self._routes.collect(passed, self.shared_cells))
+        return slots
 
     def close(self) -> None:
         while self._by_shift:
-            self._by_shift.popitem()[1].close()
+            self._by_shift.popitem()[1][-1].close()

@@ -1,5 +1,7 @@
 """A short sum over the ranks, taken thousands of times a second."""
 
+from functools import reduce
+
 import numpy as np
 from mpi4py import MPI
 
@@ -10,7 +12,7 @@ from gapheat_base.ranks import Comm
 class RankSum:
     """Ranks on one computer share its memory, which saves copying messages. All is collective."""
 
-    def __init__(self, comm: Comm, shape: tuple[int, int]) -> None:
+    def __init__(self, comm: Comm, shape: tuple[int, ...]) -> None:
         self.comm, self.window, self.side = comm, None, 0
         # Two sides take turns, so that no rank writes where a slower one still reads.
         self.parts: Array = np.empty((2, 1, *shape))
@@ -22,12 +24,13 @@ class RankSum:
         self.own = comm.rank if self.window else 0
 
     def mine(self) -> Array:
-        """The array to fill with this rank's part of the next sum."""
+        """Zeros, to fill with this rank's part of the next sum."""
         self.side = 1 - self.side
+        self.parts[self.side, self.own] = 0
         return np.asarray(self.parts[self.side, self.own])
 
-    def posted(self) -> Array:
-        """Once every rank has filled its part: arrays that add up to the sum."""
+    def total(self) -> Array:
+        """The sum, once every rank has filled its part."""
         parts: Array = self.parts[self.side]
         if self.window:
             self.window.Sync()
@@ -35,7 +38,7 @@ class RankSum:
             self.window.Sync()
         elif self.comm.size > 1:
             self.comm.Allreduce(MPI.IN_PLACE, parts)
-        return parts
+        return np.asarray(reduce(np.add, parts))
 
     def close(self) -> None:
         """Give the shared memory back."""

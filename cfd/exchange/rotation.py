@@ -1,45 +1,39 @@
-"""Turning the components of vectors and tensors about the shaft."""
+"""Turning the components of vectors and tensors about the shaft.
 
-import math
-from functools import cache
+Along an axis that runs over directions, the first two entries are x and y components. Any others,
+such as an axial component or a scalar, do not turn.
+"""
 
 import numpy as np
 
-from cfd.kernels.compiled import inlined, kernel
+from cfd.kernels.compiled import inlined
+from cfd.kernels.tensors import Tensor, unrolled
 from gapheat_base.arrays import Array
 
 
-@cache
-def planar_pairs(shape: tuple[int, ...], vector_axes: tuple[int, ...]) -> Array:
-    """The (x, y) pairs of entries in the flattened rows of an array, whose rows have `shape`.
+@unrolled
+def _along_first(row: Tensor, cosine: Tensor, sine: Tensor) -> Tensor:
+    count = row.shape[0]
+    sign = np.r_[-1.0, 1.0, np.zeros(count - 2)].reshape(-1, *[1] * len(row.shape[1:]))
+    swapped = row[[1, 0, *range(2, count)]]
+    return row * (cosine * sign**2 + (1 - sign**2)) + swapped * (sine * sign)
 
-    Along each of the array's `vector_axes`, the first two entries are x and y components.
-    Any others, such as an axial component or a scalar, do not turn. A tensor has two such axes.
-    """
-    entries = np.arange(math.prod(shape)).reshape(1, *shape)
-    pairs = [np.moveaxis(entries, axis, -1)[..., :2].reshape(-1, 2) for axis in vector_axes]
-    return np.vstack([np.empty((0, 2), int), *pairs]).astype(np.uint32)
+
+@unrolled
+def _along_second(row: Tensor, cosine: Tensor, sine: Tensor) -> Tensor:
+    return _along_first(row.transpose(), cosine, sine).transpose()
 
 
 @inlined
-def turn(rows: Array, pairs: Array, cosine: Array, sine: Array, way: float) -> None:
-    """Turn each row by its own angle, in place: counter-clockwise if `way` is 1, back if -1."""
-    for pair in range(len(pairs)):
-        first, second = pairs[pair, 0], pairs[pair, 1]
-        for i in range(len(rows)):
-            x, y = rows[i, first], rows[i, second]
-            rows[i, first] = cosine[i] * x - way * sine[i] * y
-            rows[i, second] = cosine[i] * y + way * sine[i] * x
+def turn(row: Tensor, cosine: float, sine: float, first: int | None, second: int | None) -> Tensor:
+    """A row, turned counter-clockwise along its first and its second axis, unless they are None."""
+    if first is not None:
+        row = _along_first(row, cosine, sine)
+    if second is not None:
+        row = _along_second(row, cosine, sine)
+    return row
 
 
 def turned(vectors: Array, angles: Array) -> Array:
     """Rows that each begin with a vector, turned counter-clockwise."""
-    rows = vectors.copy()
-    turn_rows(rows, planar_pairs(rows.shape[1:], (1,)), np.cos(angles), np.sin(angles), 1.0)
-    return rows
-
-
-@kernel
-def turn_rows(rows: Array, pairs: Array, cosine: Array, sine: Array, way: float) -> None:
-    """`turn`, for Python to call."""
-    turn(rows, pairs, cosine, sine, way)
+    return np.ascontiguousarray(_along_first(vectors.T, np.cos(angles), np.sin(angles)).T)

@@ -25,10 +25,10 @@ class Routes:
         self.forest = PETSc.SF().create(comm)
         self.forest.setGraph(self.owned, None, remote.ravel())
 
-    def fetch(self, owned: Array, rows: Array | None = None) -> Array:
+    def fetch(self, owned: Array) -> Array:
         """For each route, the row at its end."""
-        rows = np.empty((self.count, *owned.shape[1:])) if rows is None else rows
-        passed = (_row_type(math.prod(owned.shape[1:])), np.ascontiguousarray(owned), rows)
+        rows = np.empty((self.count, *owned.shape[1:]))
+        passed = (_row_type(math.prod(owned.shape[1:])), np.ascontiguousarray(owned, float), rows)
         self.forest.bcastBegin(*passed, MPI.REPLACE)
         self.forest.bcastEnd(*passed, MPI.REPLACE)
         return rows
@@ -36,7 +36,7 @@ class Routes:
     def collect(self, rows: Array, reached: int | None = None) -> Array:
         """For each owned number, the sum of its rows. No route ends beyond `reached`."""
         owned = np.zeros((self.owned if reached is None else reached, *rows.shape[1:]))
-        passed = (_row_type(math.prod(rows.shape[1:])), np.ascontiguousarray(rows), owned)
+        passed = (_row_type(math.prod(rows.shape[1:])), np.ascontiguousarray(rows, float), owned)
         self.forest.reduceBegin(*passed, MPI.SUM)
         self.forest.reduceEnd(*passed, MPI.SUM)
         return owned

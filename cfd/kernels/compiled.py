@@ -3,7 +3,6 @@
 import hashlib
 import inspect
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType
@@ -12,9 +11,11 @@ from typing import Any
 import llvmlite.binding
 import numba
 import numpy as np
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import overload_method
 
 from cfd.kernels.fields import Field, Rows
+from cfd.kernels.strips import Indices
 from gapheat_base.cache import cache_folder, digest
 
 # Fast arithmetic that keeps NaN and infinity, by which a diverging step shows.
@@ -28,6 +29,7 @@ _SOURCES = [
     for path in sorted(Path(__file__).parent.parent.glob(pattern))
 ]
 _VERSION = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()
+_FIELDS = (Field, Indices)
 _FOLDER = str(cache_folder("kernels"))
 
 
@@ -37,24 +39,19 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     It is compiled anew for each shape of the rows of its `Field` arguments.
     """
     parameters = inspect.signature(function).parameters.values()
-    fields = [place for place, each in enumerate(parameters) if each.annotation is Field]
+    fields = [place for place, each in enumerate(parameters) if each.annotation in _FIELDS]
     source = Path(inspect.getfile(function)).read_text(encoding="utf-8")
     variants: dict[object, Any] = {}
 
     def call(*given: Any) -> Any:
         arguments = list(given)
         for place in fields:
-            arguments[place] = Rows(given[place])
+            if isinstance(given[place], np.ndarray):
+                arguments[place] = Rows(given[place])
         kinds = tuple(map(_kind, arguments))
-        if (compiled := variants.get(kinds)) is None:
-            compiled = variants[kinds] = _variant(function, source, arguments)
-        try:
-            return compiled(*arguments)
-        except Exception:
-            if compiled.signatures:
-                raise  # it ran, so the cache is not the cause
-            compiled.recompile()  # empties this variant's cache
-            return compiled(*arguments)
+        if (found := variants.get(kinds)) is None:
+            found = variants[kinds] = _variant(function, source, arguments)
+        return found[0](*arguments)
 
     return call
 
@@ -63,31 +60,37 @@ def _kind(argument: Any) -> object:
     """Differs wherever `numba.typeof` does, which is too slow to ask at every call."""
     if (known := getattr(argument, "_numba_type_", None)) is not None:
         return id(known)  # `Rows` and `Edges` keep their types for good
+    if isinstance(argument, tuple):
+        return type(argument), *map(type, argument)  # these hold numbers alone
     if isinstance(argument, np.ndarray):
         return argument.dtype, argument.ndim, argument.flags.num
-    if isinstance(argument, tuple):
-        return type(argument), *map(_kind, argument)
     return type(argument)
 
 
-def _variant(function: Callable[..., Any], source: str, arguments: list[Any]) -> Any:
-    """A copy of a kernel for these arguments' types, under a name of its own in the cache.
+def _variant(function: Callable[..., Any], source: str, arguments: list[Any]) -> tuple[Any, Any]:
+    """The machine code for these arguments' types, and what keeps it in memory.
 
+    It is that of a copy of the kernel, under a name of its own in the cache.
     Numba numbers the variants of one name without a lock. Two jobs that saved different ones at
     once would take the same number, and one would later run the other's code. So the name holds
     all that the machine code depends on, and whoever writes under it writes the same.
     """
-    signature = [str(numba.typeof(each)) for each in arguments]
+    signature = tuple(map(numba.typeof, arguments))
     copy = FunctionType(
         function.__code__, function.__globals__, None, function.__defaults__, function.__closure__
     )
-    copy.__qualname__ += "_" + digest(_VERSION, source, signature, _target())
+    copy.__qualname__ += "_" + digest(_VERSION, source, list(map(str, signature)), _target())
     users_folder = numba.config.CACHE_DIR  # Numba reads it once for each function, here
     numba.config.CACHE_DIR = users_folder or _FOLDER
     try:
-        return numba.njit(cache=True, **_OPTIONS)(copy)
+        compiled = numba.njit(cache=True, **_OPTIONS)(copy)
     finally:
         numba.config.CACHE_DIR = users_folder
+    try:
+        return compiled.compile(signature), compiled
+    except Exception:
+        compiled.recompile()  # empties this variant's cache
+        return compiled.compile(signature), compiled
 
 
 @cache
@@ -95,9 +98,13 @@ def _target() -> list[Any]:
     """The compiler, and the processor that it compiles for."""
     llvm, config = llvmlite.binding, numba.config
     found = [numba.__version__, llvm.get_process_triple(), llvm.get_host_cpu_name()]
-    with suppress(RuntimeError):  # LLVM cannot list them on every system
-        found.append(llvm.get_host_cpu_features().flatten())
-    return [*found, config.CPU_NAME, config.CPU_FEATURES, bool(config.ENABLE_AVX)]
+    return [*found, config.CPU_NAME, processor_features()]
+
+
+def processor_features() -> str:
+    """Those that Numba compiles for, as LLVM lists them: "+sse2,-avx2", and so on."""
+    given: str | None = numba.config.CPU_FEATURES
+    return str(get_host_cpu_features()) if given is None else given
 
 
 def inlined[Function: Callable[..., Any]](function: Function) -> Function:

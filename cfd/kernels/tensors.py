@@ -2,14 +2,17 @@
 
 A NumPy expression on a row of an array would allocate memory in Numba. Here the row's shape is
 part of its type, so the same expression becomes a few instructions, in any number of dimensions.
-A kernel may use `+ - * / @` on tensors and numbers, and any function marked `unrolled`. They all
-mean what they mean in NumPy. A sum may start from `0.0`.
+A kernel may use `+ - * / @`, `abs`, `min`, `max` and `math.sqrt` on tensors and numbers, and any
+function marked `unrolled`. They work as in NumPy, where the tensors decide the precision and plain
+numbers do not. A sum may start from `0.0`.
+
+Where a kernel visits a strip of nodes at once, a tensor stands for that of each node, and even a
+number from a field is a tensor. A kernel cannot branch on it, but by `exceeds`.
 """
 
 import math
 import operator
 from collections.abc import Callable, Iterable
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -17,150 +20,73 @@ from llvmlite import ir
 from numba import types
 from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 
-from gapheat_base.arrays import Array
+from cfd.kernels.traced import WIDTH, OfNode, OfStrip, aggregate, padded
 
 type Tensor = Any  # a number, a vector or a matrix
-DOUBLE, LANE = ir.DoubleType(), ir.IntType(32)
+_REALS = {types.float32: ir.FloatType(), types.float64: ir.DoubleType()}
 
 
 class TensorType(types.Type):
-    """Numba's type for a tensor of one shape."""
+    """Numba's type for a tensor of one shape and precision, at one node or along a strip."""
 
-    def __init__(self, shape: tuple[int, ...]) -> None:
-        self.shape = shape
-        super().__init__(f"Tensor{shape}")
+    def __init__(self, entry: Any, shape: tuple[int, ...], along_strip: bool) -> None:
+        self.entry, self.shape, self.along_strip = entry, shape, along_strip
+        self.traced = OfStrip if along_strip else OfNode
+        super().__init__(f"Tensor({entry}, {shape}, {along_strip})")
 
     def unify(self, context: Any, other: Any) -> Any:
+        if isinstance(other, TensorType) and other.shape == self.shape:
+            return _result([self, other], self.shape)
         return self if isinstance(other, types.Float) else None
 
 
 @register_model(TensorType)
 class _TensorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: TensorType) -> None:
-        super().__init__(manager, kind, ir.VectorType(DOUBLE, padded(math.prod(kind.shape))))
+        real, count = _REALS[kind.entry], math.prod(kind.shape)
+        along_strip = ir.ArrayType(ir.VectorType(real, WIDTH), count)
+        held = along_strip if kind.along_strip else ir.VectorType(real, padded(count))
+        super().__init__(manager, kind, held)
 
 
-def padded(count: int) -> int:
-    """The lanes that hold so many entries.
+def tensor_type(entry: Any, shape: tuple[int, ...], along_strip: bool = False) -> Any:
+    """The type of such a value. At one node and with no axes, it is a plain number."""
+    return TensorType(entry, shape, along_strip) if shape or along_strip else entry
 
-    Unless their number is a power of two, LLVM takes a running sum apart in every turn of a loop.
+
+def _result(kinds: Iterable[Any], shape: tuple[int, ...]) -> Any:
+    """The type of a result of this shape, from operands of some types."""
+    tensors = [kind for kind in kinds if isinstance(kind, TensorType)]
+    entry = max((kind.entry for kind in tensors), default=types.float64)
+    return tensor_type(entry, shape, any(kind.along_strip for kind in tensors))
+
+
+def _teach(
+    name: Any, function: Callable[..., Any], *signatures: tuple[Any, ...], known: bool = True
+) -> None:
+    """Make a call of `name` on tensors compile to what `function` does to arrays.
+
+    If the name is `known` to Numba, its own rules apply to plain numbers.
     """
-    return 1 << (count - 1).bit_length()
-
-
-def shuffled(builder: Any, vector: Any, lanes: Iterable[int], count: int) -> Any:
-    """A vector of `count` lanes: those named, and then the last of them again."""
-    order = list(lanes)
-    order += order[-1:] * (count - len(order))
-    return builder.shuffle_vector(vector, vector, ir.VectorType(LANE, count)(order))
-
-
-def tensor_type(shape: tuple[int, ...]) -> Any:
-    """The type of a value of this shape; with no axes it is a plain number."""
-    return TensorType(shape) if shape else types.float64
-
-
-class _Traced:
-    """Stands in for an array while a function is compiled, and emits what is done to it.
-
-    `value` is an LLVM vector, and `lanes` says where in it each entry lies.
-    """
-
-    __array_ufunc__ = None  # so that `array * traced` comes here
-
-    def __init__(self, builder: Any, value: Any, lanes: Array) -> None:
-        self.builder, self.value, self.lanes = builder, value, np.asarray(lanes)
-        self.shape = self.lanes.shape
-
-    @classmethod
-    def of(cls, builder: Any, value: Any, shape: tuple[int, ...]) -> "_Traced":
-        if not isinstance(value.type, ir.VectorType):
-            value = builder.insert_element(ir.VectorType(DOUBLE, 1)(None), value, LANE(0))
-        return cls(builder, value, np.arange(math.prod(shape)).reshape(shape))
-
-    def packed(self, shape: tuple[int, ...]) -> Any:
-        """The entries, broadcast to a shape, as an LLVM vector."""
-        lanes = np.broadcast_to(self.lanes, shape).ravel().tolist()
-        return shuffled(self.builder, self.value, lanes, padded(len(lanes)))
-
-    def native(self) -> Any:
-        """The value as Numba holds it."""
-        packed = self.packed(self.shape)
-        return packed if self.shape else self.builder.extract_element(packed, LANE(0))
-
-    def _traced(self, other: Any) -> "_Traced":
-        if isinstance(other, _Traced):
-            return other
-        numbers = np.ravel(other).astype(float).tolist()
-        return self.of(self.builder, ir.VectorType(DOUBLE, len(numbers))(numbers), np.shape(other))
-
-    def _each(self, instruction: Callable[..., Any], *operands: Any) -> "_Traced":
-        traced = [self._traced(each) for each in operands]
-        shape = np.broadcast_shapes(*(each.shape for each in traced))
-        return self.of(self.builder, instruction(*(each.packed(shape) for each in traced)), shape)
-
-    def __getitem__(self, index: Any) -> "_Traced":
-        return _Traced(self.builder, self.value, self.lanes[index])
-
-    def transpose(self) -> "_Traced":
-        return _Traced(self.builder, self.value, self.lanes.T)
-
-    def __add__(self, other: Any) -> "_Traced":
-        return self._each(self.builder.fadd, self, other)
-
-    def __sub__(self, other: Any) -> "_Traced":
-        return self._each(self.builder.fsub, self, other)
-
-    def __mul__(self, other: Any) -> "_Traced":
-        return self._each(self.builder.fmul, self, other)
-
-    def __truediv__(self, other: Any) -> "_Traced":
-        return self._each(self.builder.fdiv, self, other)
-
-    def __lt__(self, other: Any) -> "_Traced":
-        return self._each(lambda a, b: self.builder.fcmp_ordered("<", a, b), self, other)
-
-    def __eq__(self, other: Any) -> Any:
-        return self._each(lambda a, b: self.builder.fcmp_ordered("==", a, b), self, other)
-
-    def __matmul__(self, other: "_Traced") -> "_Traced":
-        left = self[..., None, :] if len(other.shape) > 1 else self
-        return reduce(operator.add, (left[..., n] * other[n] for n in range(other.shape[0])))
-
-    def sum(self) -> "_Traced":
-        return reduce(operator.add, (self[index] for index in np.ndindex(self.shape)))
-
-    def __array_function__(self, function: Any, kinds: Any, arguments: Any, options: Any) -> Any:
-        if function is np.where:
-            return self._each(self.builder.select, *arguments)
-        if function is np.hstack:
-            parts = map(self._traced, arguments[0])
-            entries = [part[index] for part in parts for index in np.ndindex(part.shape)]
-            value = ir.VectorType(DOUBLE, len(entries))(None)
-            for lane, entry in enumerate(entries):
-                value = self.builder.insert_element(value, entry.native(), LANE(lane))
-            return self.of(self.builder, value, (len(entries),))
-        return NotImplemented
-
-
-def _teach(name: Any, function: Callable[..., Any], *signatures: tuple[Any, ...]) -> None:
-    """Make a call of `name` on tensors compile to what `function` does to arrays."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        traced = []
+        traced, like = [], _result(signature.args, (1,))
         for kind, value in zip(signature.args, values, strict=True):
-            value = context.cast(builder, value, kind, tensor_type(_shape(kind)))
-            traced.append(_Traced.of(builder, value, _shape(kind)))
-        return function(*traced).native()
+            wanted = _result([like], kind.shape) if isinstance(kind, TensorType) else like.entry
+            value = context.cast(builder, value, kind, wanted)
+            traced.append(like.traced.of(builder, value, _shape(kind)))
+        found = function(*traced)
+        return found if signature.return_type == types.boolean else found.native()
 
     def typer(first: Any, second: Any = None, third: Any = None) -> Any:
         kinds = [kind for kind in (first, second, third) if kind is not None]
-        if not any(isinstance(kind, TensorType) for kind in kinds):
-            return None  # Numba's own rules apply
-        try:
-            return tensor_type(np.shape(function(*(np.ones(_shape(kind)) for kind in kinds))))
-        except ValueError:  # the shapes do not fit, or not until Numba sees a sum's later terms
+        if known and not any(isinstance(kind, TensorType) for kind in kinds):
             return None
+        try:
+            found = np.asarray(function(*(np.ones(_shape(kind)) for kind in kinds)))
+        except (ValueError, IndexError):  # the shapes do not fit, or not until a sum's later terms
+            return None
+        return types.boolean if found.dtype == bool else _result(kinds, found.shape)
 
     type_callable(name)(lambda context: typer)
     for signature in signatures:
@@ -171,22 +97,45 @@ def _shape(kind: Any) -> tuple[int, ...]:
     return kind.shape if isinstance(kind, TensorType) else ()
 
 
+@lower_cast(TensorType, TensorType)
+def _convert(context: Any, builder: Any, source: TensorType, target: TensorType, value: Any) -> Any:
+    if (source.shape, source.along_strip) != (target.shape, target.along_strip):
+        raise TypeError(f"{source} does not fit {target}")
+    convert = builder.fpext if source.entry < target.entry else builder.fptrunc
+    held = context.get_value_type(target)
+    if not target.along_strip:
+        return convert(value, held)
+    vectors = OfStrip.of(builder, value, source.shape).value
+    return aggregate(builder, [convert(each, held.element) for each in vectors])
+
+
 @lower_cast(types.Float, TensorType)
 def _fill(context: Any, builder: Any, source: Any, target: TensorType, value: Any) -> Any:
-    number = context.cast(builder, value, source, types.float64)
-    return _Traced.of(builder, number, ()).packed(target.shape)
+    number = context.cast(builder, value, source, target.entry)
+    return target.traced.of(builder, number, ()).broadcast(target.shape).native()
 
 
 _PAIRS = (TensorType, TensorType), (TensorType, types.Number), (types.Number, TensorType)
 for _name in ("add", "sub", "mul", "truediv", "matmul"):
     for _spelling in (_name, f"i{_name}"):
         _teach(getattr(operator, _spelling), getattr(operator, _name), *_PAIRS)
+_teach(max, lambda a, b: np.where(a < b, b, a), *_PAIRS)
+_teach(min, lambda a, b: np.where(b < a, b, a), *_PAIRS)
+_teach(operator.neg, operator.neg, (TensorType,))
+_teach(abs, abs, (TensorType,))
+_teach(math.sqrt, lambda a: a**0.5, (TensorType,))
 
 
 def unrolled[Function: Callable[..., Any]](function: Function) -> Function:
     """Let kernels call a short NumPy function of up to three tensors. Python still can."""
-    _teach(function, function, (types.VarArg(types.Any),))
+    _teach(function, function, (types.VarArg(types.Any),), known=False)
     return function
+
+
+@unrolled
+def exceeds(value: Tensor, limit: Tensor) -> Tensor:
+    """Whether any entry does, at any node of a strip."""
+    return (limit < value).any()
 
 
 @unrolled
@@ -204,7 +153,7 @@ def inner(first: Tensor, second: Tensor) -> Tensor:
 @unrolled
 def absolute_sum(tensor: Tensor) -> Tensor:
     """The sum of the entries' magnitudes."""
-    return np.where(tensor < 0, tensor * -1, tensor).sum()
+    return abs(tensor).sum()
 
 
 @unrolled

@@ -11,9 +11,10 @@ import numpy as np
 from cfd.exchange.shared_nodes import SharedNodes
 from cfd.kernels.compiled import inlined, inlined_method, kernel
 from cfd.kernels.fields import Field
-from cfd.kernels.tensors import Tensor, absolute_sum, inner, unrolled
-from cfd.operators.edges import Edges, around
-from cfd.operators.state import k_of, omega_of, velocity_of
+from cfd.kernels.strips import nth
+from cfd.kernels.tensors import Tensor, absolute_sum, exceeds, inner, unrolled
+from cfd.operators.edges import Edges, around, shared_nodes_of
+from cfd.operators.state import for_unknowns, k_of, omega_of, velocity_of
 from gapheat_base.arrays import Array
 
 
@@ -35,9 +36,9 @@ class FlowTolerance(NamedTuple):
     def exceeded(self, new: Tensor, old: Tensor) -> bool:
         change = new - old
         return bool(
-            (absolute_sum(velocity_of(change)) > self.speed)
-            | (abs(k_of(change)) > self.turbulence * k_of(new) + self.speed**2)
-            | (abs(omega_of(change)) > self.turbulence * omega_of(new))
+            exceeds(absolute_sum(velocity_of(change)), self.speed)
+            | exceeds(abs(k_of(change)), self.turbulence * k_of(new) + self.speed**2)
+            | exceeds(abs(omega_of(change)), self.turbulence * omega_of(new))
         )
 
 
@@ -47,7 +48,7 @@ class NormTolerance(NamedTuple):
     distance: float
 
     def exceeded(self, new: Tensor, old: Tensor) -> bool:
-        return bool(inner(new - old, new - old) > self.distance**2)
+        return bool(exceeds(inner(new - old, new - old), self.distance**2))
 
 
 type Tolerance = FlowTolerance | NormTolerance
@@ -64,12 +65,11 @@ def relax(
 ) -> bool:
     """Improve `x` in place, sweeping to and fro. Returns whether it has settled on all ranks."""
     links, rhs, inverse, vector_axes = equations
-    stale, parts = np.ones(len(x), bool), np.empty_like(x[shared.first :])
+    stale, parts, sums = np.ones(len(x), np.float32), np.empty_like(x), np.empty_like(x)
     for sweep in range(max_sweeps):
         backward = sweep % 2 == 1
         moved = _sweep(edges, links, rhs, inverse, tolerance, backward, stale, x, parts)
-        sums = parts.copy()
-        shared.add_rows(sums, vector_axes)
+        shared.add_rows(parts[shared.first :], vector_axes, sums[shared.first :])
         moved += _update_shared(edges, sums, inverse, tolerance, stale, x)
         if backward and not shared.largest(moved):
             return True
@@ -89,16 +89,16 @@ def _sweep(
     shared_sums: Field,
 ) -> int:
     """Update this rank's own nodes, and take its part of the shared nodes' sums."""
-    own, moved = len(x) - len(shared_sums), 0
+    own, moved = edges.first_shared, 0
     for visit in range(own):
-        i = own - 1 - visit if backward else visit
-        if stale[i]:
-            stale[i] = False
+        i = nth(edges.nodes, own - 1 - visit if backward else visit)
+        if exceeds(stale[i], 0.0):
+            stale[i] = 0.0
             moved += _update(edges, _sum(edges, links, rhs, x, i), inverse, tolerance, stale, x, i)
-    for row in range(len(shared_sums)):
-        if stale[own + row]:
-            stale[own + row] = False
-            shared_sums[row] = _sum(edges, links, rhs, x, own + row)
+    for i in shared_nodes_of(edges):
+        if exceeds(stale[i], 0.0):
+            stale[i] = 0.0
+            shared_sums[i] = _sum(edges, links, rhs, x, i)
     return moved
 
 
@@ -106,9 +106,9 @@ def _sweep(
 def _update_shared(
     edges: Edges, sums: Field, inverse: Field, tolerance: Tolerance, stale: Field, x: Field
 ) -> int:
-    own, moved = len(x) - len(sums), 0
-    for row in range(len(sums)):
-        moved += _update(edges, sums[row], inverse, tolerance, stale, x, own + row)
+    moved = 0
+    for i in shared_nodes_of(edges):
+        moved += _update(edges, sums[i], inverse, tolerance, stale, x, i)
     return moved
 
 
@@ -116,7 +116,7 @@ def _update_shared(
 def _sum(edges: Edges, links: Field, rhs: Field, x: Field, i: int) -> Tensor:
     total = rhs[i]
     for e in around(edges, i):
-        total += links[e] * x[edges.to[e]]
+        total += for_unknowns(links[e], total) * x[edges.to[e]]
     return total
 
 
@@ -141,5 +141,5 @@ def _update(
     moved = tolerance.exceeded(new, old)
     if moved:
         for e in around(edges, i):
-            stale[edges.to[e]] = True
+            stale[edges.to[e]] = 1.0
     return moved

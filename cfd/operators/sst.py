@@ -17,6 +17,7 @@ import numpy as np
 from cfd.kernels.compiled import inlined, kernel
 from cfd.kernels.fields import Field
 from cfd.kernels.tensors import inner, symmetric
+from cfd.operators.edges import Edges, nodes_of
 from cfd.operators.state import for_velocity, joined, k_of, omega_of, velocity_of
 from gapheat_base.arrays import Array
 
@@ -46,9 +47,21 @@ def _blending(k: float, omega: float, cross: float, y: float, nu: float) -> tupl
     arg1 = min(max(length, viscous), 4 * SIGMA_W2 * k / (max(cross, 1e-10) * y * y))
     arg2 = max(2 * length, viscous)
     # tanh(arg1^4) and tanh(arg2^2), which beyond these bounds are one to seven digits.
-    f1 = 1.0 if arg1 > 1.7 else 1 - 2 / (math.exp(2 * arg1**4) + 1)
-    f2 = 1.0 if arg2 > 2.9 else 1 - 2 / (math.exp(2 * arg2**2) + 1)
-    return f1, f2
+    return _tanh(_squared(_squared(min(arg1, 1.7)))), _tanh(_squared(min(arg2, 2.9)))
+
+
+@inlined
+def _squared(x: float) -> float:
+    return x * x
+
+
+@inlined
+def _tanh(x: float) -> float:
+    """Within 1e-8 from 0 to 9, by Pade's approximation of exp(-x / 8). It works along a strip."""
+    y = x / 8
+    even, odd = 120 + 12 * y * y, y * (60 + y * y)
+    decay = _squared(_squared(_squared(_squared((even - odd) / (even + odd)))))
+    return (1 - decay) / (1 + decay)
 
 
 @inlined
@@ -58,6 +71,7 @@ def _blend(f1: float, near_wall: float, far: float) -> float:
 
 @kernel
 def add_closure(
+    edges: Edges,
     state: Field,
     gradients: Field,
     distance: Field,
@@ -68,7 +82,7 @@ def add_closure(
     diagonal: Field,
 ) -> None:
     """Set the state's diffusivities, and add the sources and sinks of k and omega."""
-    for i in range(len(state)):
+    for i in nodes_of(edges):
         k, omega = k_of(state[i]), omega_of(state[i])
         strain = symmetric(velocity_of(gradients[i]))
         strain_squared = 2 * inner(strain, strain)
@@ -77,7 +91,7 @@ def add_closure(
         limited_omega = max(omega, f2 * math.sqrt(strain_squared) / A1)
         eddy_viscosity = k / limited_omega
         sigma_k, sigma_omega = _blend(f1, SIGMA_K1, SIGMA_K2), _blend(f1, SIGMA_W1, SIGMA_W2)
-        sigma = joined(for_velocity(state[i], 1.0), sigma_k, sigma_omega)
+        sigma = joined(for_velocity(diffusivity[i], 1.0), sigma_k, sigma_omega)
         diffusivity[i] = nu + eddy_viscosity * sigma
 
         production = min(strain_squared, 10 * BETA_STAR * omega * limited_omega)  # per viscosity

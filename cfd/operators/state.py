@@ -1,7 +1,8 @@
 """The flow's unknowns at a node: the velocity's components, then k, then omega.
 
-They lie in one row so that they are transported together. A gradient, a diffusivity or a
-right-hand side has the same last axis. On a NumPy array these functions give views.
+They lie in one row so that they are transported together. A gradient or a right-hand side has the
+same last axis. So has a diffusivity, but it may have one entry for the whole velocity.
+On a NumPy array these functions give views.
 """
 
 import numpy as np
@@ -50,3 +51,11 @@ def viscosity_of(diffusivity: Tensor) -> Tensor:
 def for_velocity(state: Tensor, number: Tensor) -> Tensor:
     """A number, repeated for each component of a state's velocity."""
     return number * np.ones(velocity_of(state).shape)
+
+
+@unrolled
+def for_unknowns(diffusivity: Tensor, state: Tensor) -> Tensor:
+    """A diffusivity or a link, with an entry for each of a state's. A number stays one."""
+    if diffusivity.shape in ((), state.shape):
+        return diffusivity
+    return diffusivity[[0] * velocity_of(state).shape[0] + [-2, -1]]

@@ -1,57 +1,64 @@
 """Terms on the edges that touch a wall."""
 
+import math
+
 from cfd.kernels.compiled import kernel
-from cfd.kernels.fields import Field
+from cfd.kernels.fields import Field, as_stored
+from cfd.kernels.strips import Indices, Visits, each, nth
 from cfd.kernels.tensors import axis_cross, outer
 from cfd.operators.edges import Edges, around, span
-from cfd.operators.state import for_velocity, joined, velocity_of, viscosity_of
+from cfd.operators.state import for_unknowns, for_velocity, joined, velocity_of, viscosity_of
 
 
 @kernel
 def set_diffusivity(
     edges: Edges,
+    rows: Visits,
+    edge: Indices,
+    origin: Indices,
     flux: Field,
-    outward: Field,
-    inward: Field,
     diffusivity: Field,
     links: Field,
     diagonal: Field,
 ) -> None:
-    """Give the edges from a wall, and their reverses, a diffusivity of their own."""
-    for row in range(len(outward)):
-        for e, back in ((outward[row], inward[row]), (inward[row], outward[row])):
-            before = links[e]
-            links[e] = max(-flux[e], 0.0) + edges.weight[e] * diffusivity[row]
-            diagonal[edges.to[back]] += links[e] - before
+    """Give some edges a diffusivity of their own."""
+    for row in each(rows):
+        e = edge[row]
+        link = as_stored(links, max(-flux[e], 0.0) + edges.weight[e] * diffusivity[row])
+        total = diagonal[origin[row]]
+        diagonal[origin[row]] = total - for_unknowns(links[e], total) + for_unknowns(link, total)
+        links[e] = link
 
 
 @kernel
-def slip_velocity(edges: Edges, inward: Field, node: Field, state: Field, slip: Field) -> None:
+def slip_velocity(rows: Visits, wall: Indices, node: Indices, state: Field, slip: Field) -> None:
     """The wall's velocity, relative to the first node's."""
-    for row in range(len(inward)):
-        slip[row] = velocity_of(state[edges.to[inward[row]]] - state[node[row]])
+    for row in each(rows):
+        slip[row] = velocity_of(state[wall[row]] - state[node[row]])
 
 
 @kernel
 def correct_wall_gradient(
-    edges: Edges,
-    inward: Field,
-    node: Field,
+    rows: Visits,
+    node: Indices,
+    stencil: Field,
     slip: Field,
-    slope_ratio: Field,
+    excess: Field,
     share: Field,
     gradients: Field,
 ) -> None:
-    """At the first nodes, take the slope toward the wall from its law, not from the chord."""
-    for row in range(len(inward)):
-        i, e = node[row], inward[row]
-        rise = joined((slope_ratio[row] - 1) * share[i] * slip[row], 0.0, 0.0)
-        stencil = edges.inverse_moments[i] @ (edges.weight[e] / 2 * span(edges, i, e))
-        gradients[i] += outer(stencil, rise)
+    """At the first nodes, take the slope toward the wall from its law, not from the chord.
+
+    `stencil` is the gradient that a unit rise along the edge gives, and the law's slope is
+    steeper than the chord's by the part `excess`.
+    """
+    for row in each(rows):
+        i = node[row]
+        gradients[i] += outer(stencil[row], joined(excess[row] * share[i] * slip[row], 0.0, 0.0))
 
 
 @kernel
-def wall_forces(
+def add_wall_forces(
     edges: Edges,
     walls: Field,
     spin: Field,
@@ -59,29 +66,40 @@ def wall_forces(
     flux: Field,
     links: Field,
     viscous: Field,
-    carried: Field,
+    force: Field,
 ) -> None:
-    """The momentum, relative to the wall, that diffuses and that flows into each wall's cell."""
+    """The momentum, relative to the wall, that diffuses into each wall's cell, and all that enters.
+
+    `walls` numbers the visits to pay, here and below.
+    """
     for row in range(len(walls)):
-        i = walls[row]
+        i = nth(edges.nodes, walls[row])
         diffused = brought = for_velocity(state[i], 0.0)
         for e in around(edges, i):
-            relative = velocity_of(state[edges.to[e]] - state[i])
-            relative = relative - spin[row] * axis_cross(span(edges, i, e))
+            j = edges.to[e]
+            relative = velocity_of(state[j] - state[i]) - spin[i] * axis_cross(span(edges, i, j))
             inflow = max(-flux[e], 0.0)
             diffused = diffused + (viscosity_of(links[e]) - inflow) * relative
             brought = brought + inflow * relative
-        viscous[row], carried[row] = diffused, brought
+        viscous[i] += diffused
+        force[i] += diffused + brought
 
 
 @kernel
-def pressure_on_closed(
-    edges: Edges, walls: Field, closed: Field, pressure: Field, force: Field
-) -> None:
-    """The force of the first nodes' pressure on the faces of each closed cell."""
+def add_shear(edges: Edges, walls: Field, viscous: Field, normal: Field, shear: Field) -> None:
+    """The size of the viscous force's part along each wall."""
     for row in range(len(walls)):
-        i, total = walls[row], 0 * force[row]
+        i = nth(edges.nodes, walls[row])
+        along = viscous[i] - (viscous[i] @ normal[i]) * normal[i]
+        shear[i] += math.sqrt(along @ along)
+
+
+@kernel
+def pressure_on_closed(edges: Edges, walls: Field, pressure: Field, force: Field) -> None:
+    """The force of the first nodes' pressure on the faces of each closed cell, which has none."""
+    for row in range(len(walls)):
+        i, total = nth(edges.nodes, walls[row]), 0.0
         for e in around(edges, i):
-            if not closed[edges.to[e]]:
-                total = total - edges.weight[e] * pressure[edges.to[e]] * span(edges, i, e)
-        force[row] = total
+            j = edges.to[e]
+            total -= edges.weight[e] * pressure[j] * span(edges, i, j)
+        force[i] = total

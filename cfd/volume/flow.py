@@ -187,7 +187,7 @@ def _shown(graph: Graph, pressure: Array) -> Array:
     known, pressure = ~graph.closed, pressure.copy()
     graph.shared.shift(0)
     for _ in range(3):  # as far as into a corner
-        sums = graph.weights @ np.column_stack([pressure * known, known])
+        sums = graph.layout.field(graph.weights @ np.column_stack([pressure * known, known]), float)
         graph.shared.add(sums)
         reached = ~known & (sums[:, 1] > 0)
         pressure[reached] = sums[reached, 0] / sums[reached, 1]

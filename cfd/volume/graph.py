@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from cfd.exchange.neighbours import Neighbours
 from cfd.exchange.routes import Routes
 from cfd.graph import Graph, send_each
+from cfd.kernels.layout import volume_layout
 from cfd.pieces import Numbering, Partition, Piece
 from gapheat_base.arrays import Array
 from gapheat_base.ranks import Comm, on_root
@@ -56,7 +57,7 @@ def distributed(comm: Comm, build: Callable[[], list[AirGraph]]) -> list[Level]:
 
 def _graph(comm: Comm, piece: Piece) -> Graph:
     first, points = piece.first_shared, piece.nodes.points
-    shared = Neighbours(comm, first, points, piece.cells_at, piece.shared_cells)
+    shared = Neighbours(comm, first, points, volume_layout(), piece.cells_at, piece.shared_cells)
     return Graph(comm, piece, shared, wall_law=True)
 
 

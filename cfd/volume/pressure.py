@@ -1,7 +1,7 @@
 """The pressure equation, by conjugate gradients with PETSc's algebraic multigrid.
 
 The rotor passes through the same few shifts in every period. Each has its own matrix and
-multigrid, built once, and remembers how the pressure changed there in the last period.
+multigrid, built once, and remembers how the pressure changed there in the last periods.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ from cfd.steady import assembled
 from gapheat_base.arrays import Array
 
 # The last correction of the velocity, as a root mean square over the speed scale.
-TOLERANCE, STRICT_TOLERANCE = 3e-4, 3e-6
+TOLERANCE, STRICT_TOLERANCE = 5e-4, 3e-6
 MAX_ITERATIONS = 200
 _OPTIONS = {
     "pc_type": "gamg",
@@ -23,8 +23,11 @@ _OPTIONS = {
     # Plain aggregates need half as many cycles again, at half the cost, and are quick to build.
     "pc_gamg_agg_nsmooths": 0,
     "pc_gamg_aggressive_coarsening": 2,
-    "pc_gamg_coarse_eq_limit": 400,
+    # A direct solve of so many is as quick as more levels, and a cycle leaves half the error.
+    "pc_gamg_coarse_eq_limit": 2500,
     "pc_gamg_process_eq_limit": 400,
+    "mg_coarse_sub_pc_type": "cholesky",
+    "mg_coarse_sub_pc_factor_mat_ordering_type": "nd",
     "pc_mg_distinct_smoothup": "",
 }
 # One Gauss-Seidel sweep forward on the way down, and one backward on the way up.
@@ -76,7 +79,8 @@ class MultigridPressure:
             self.changes.clear()
             raise
         if self.step[1] < 4:
-            self.changes[self.step] = (x.array - before).astype(np.float32)
+            change = (x.array - before).astype(np.float32)
+            self.changes[self.step] = (change + self.changes.get(self.step, change)) / 2
         pressure = np.zeros_like(rhs)
         pressure[self.leaders] = x.array
         shared.add(pressure)

@@ -35,9 +35,7 @@ class VentedMarch(VolumeMarch):
         graph, self.vents, speed = self.graph, solver.vents, solver.problem.angular_speed
         in_middle = np.isclose(graph.points[:, 2], 0) & graph.nodes.on_rotor
         self.middle = np.flatnonzero(in_middle[graph.origin])  # edges, to the levels on both sides
-        self.toward_drive = (
-            np.sign(graph.points[graph.weights.indices[self.middle], 2].round(9)) / 2
-        )
+        self.toward_drive = np.sign(graph.points[graph.to[self.middle], 2].round(9)) / 2
         self.outlet_lever = axis_cross(graph.points[self.vents.outlet])
         volume = float(graph.sum(graph.volume.sum(keepdims=True))[0])
         revolution = self.dt * self.sliding.period * self.per_turn

@@ -109,7 +109,7 @@ check(first, "a run")
 assert not [name for name in sys.modules if name.startswith("cfd.")]
 
 import_module("cfd.section.flow")
-assert import_module("cfd.operators.momentum").top_speed(np.array([[3.0, 4.0, 0.0, 1.0]])) == 5
+assert import_module("cfd.operators.momentum").has_diverged(1, np.array([[3.0, 4.0, 0, 1]]), 4.9)
 assert numba.njit(lambda limit, a: limit.exceeded + len(a) * a[0])(Limit(1), np.ones(2)) == 3
 check(first, "the flow's kernels")
 

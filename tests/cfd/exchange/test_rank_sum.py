@@ -12,7 +12,7 @@ def test_the_flow_s_sums_over_the_ranks(together):
         "sums = rank_sum.RankSum(MPI.COMM_WORLD, (500, 4))\n"
         "for step in range(200):\n"
         "    sums.mine()[:] = step * (MPI.COMM_WORLD.rank + 1)\n"
-        "    assert (sums.posted().sum(0) == 6 * step).all()\n"
+        "    assert (sums.total() == 6 * step).all()\n"
         "sums.close()\n"
     )
     done = python("-m", "mpi4py", "-c", script, ranks=3)

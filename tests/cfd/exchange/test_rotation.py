@@ -2,7 +2,8 @@ import numpy as np
 from pytest import approx
 from scipy.spatial.transform import Rotation
 
-from cfd.exchange.rotation import planar_pairs, turn, turned
+from cfd.exchange.rotation import turned
+from cfd.exchange.shared_nodes import _hand_out
 
 ANGLES = np.array([0.3, -2.0])
 MATRICES = Rotation.from_rotvec(np.outer(ANGLES, (0, 0, 1))).as_matrix()
@@ -19,6 +20,6 @@ def test_a_state_s_gradient_turns_as_a_tensor_and_two_vectors():
     gradient = np.random.default_rng(0).random((2, 3, 5))
     expected = MATRICES @ gradient
     expected[..., :3] = expected[..., :3] @ MATRICES.mT
-    pairs = planar_pairs((3, 5), (1, 2))
-    turn(gradient.reshape(2, -1), pairs, np.cos(ANGLES), np.sin(ANGLES), 1.0)
+    turning = (np.cos(ANGLES), np.sin(ANGLES), 1, 2)
+    _hand_out(2, np.arange(2), *turning, gradient, gradient)
     assert gradient == approx(expected)

@@ -3,7 +3,8 @@ import shutil
 import numpy as np
 import pytest
 
-from cfd.operators import momentum
+from cfd.kernels.layout import Layout
+from cfd.operators import momentum, wall_edges
 from tests.helpers import ROOT, python
 
 
@@ -11,22 +12,22 @@ def test_a_change_to_an_inlined_function_reaches_the_cached_kernels(tmp_path):
     shutil.copytree(ROOT / "cfd", "cfd", ignore=shutil.ignore_patterns("__pycache__"))
     script = (
         "import numpy as np\n"
-        "from cfd.operators.momentum import top_speed\n"
-        "print(top_speed(np.array([[3.0, 4.0, 12.0, 1.0]])))\n"
+        "from cfd.operators.momentum import has_diverged\n"
+        "print(has_diverged(1, np.array([[3.0, 4.0, 12.0, 1.0]]), 12.9))\n"
     )
     cache, source = (
         {"NUMBA_CACHE_DIR": str(tmp_path / "cache")},
         tmp_path / "cfd/operators/state.py",
     )
-    assert float(python("-c", script, **cache).stdout) == 5
+    assert python("-c", script, **cache).stdout == "False\n"
     source.write_text(source.read_text().replace("state[..., :-2]", "state[..., 0:-1]"))
-    assert float(python("-c", script, **cache).stdout) == 13
+    assert python("-c", script, **cache).stdout == "True\n"
 
 
 SPEEDS = """
 import numpy as np
-from cfd.operators.momentum import top_speed
-print(*(top_speed(np.array([[*air, 0.0, 1.0]])) for air in ([3, 4], [3, 4, 12])))
+from cfd.operators.momentum import has_diverged
+print(*(has_diverged(1, np.array([[*air, 0.0, 1.0]]), 12.9) for air in ([3, 4], [3, 4, 12])))
 """
 
 
@@ -35,7 +36,7 @@ def test_variants_share_no_file_and_damaged_ones_are_rebuilt(tmp_path):
 
     def files(**settings):
         done = python("-c", SPEEDS, GAPHEAT_CACHE=str(tmp_path), NUMBA_CACHE_DIR="", **settings)
-        assert done.stdout == "5.0 13.0\n", done.stderr
+        assert done.stdout == "False True\n", done.stderr
         return {path: path.stat().st_mtime_ns for path in sorted(tmp_path.rglob("*.nb?"))}
 
     first = files()
@@ -54,13 +55,20 @@ def test_variants_share_no_file_and_damaged_ones_are_rebuilt(tmp_path):
 def test_a_field_that_a_kernel_would_misread_is_refused():
     state = np.ones((3, 4))
     with pytest.raises(TypeError, match="contiguous"):
-        momentum.top_speed(state[::2])
+        momentum.has_diverged(2, state[::2], 1.0)
     with pytest.raises(TypeError, match="floats"):
-        momentum.top_speed(state.astype(int))
+        momentum.has_diverged(3, state.astype(int), 1.0)
+    strips, _ = Layout(in_strips=True).listed(np.arange(3))
+    for rows, field in ((3, np.asfortranarray(state)), (strips, state)):
+        with pytest.raises(Exception, match="not laid out"):
+            momentum.has_diverged(rows, field, 1.0)
 
 
-def test_a_field_in_single_precision_is_read_and_written():
-    state = np.array([[3.0, 4.0, 0.1, 0.2]], np.float32)
-    assert momentum.top_speed(state) == 5
-    momentum.add_forces(np.array([2.0]), np.ones((1, 2)), np.zeros((1, 2)), state)
-    assert state == pytest.approx(np.array([[5.0, 6.0, 0.1, 0.2]]))
+@pytest.mark.parametrize("in_strips", [False, True])
+def test_listed_rows_are_read_and_written_in_either_precision_and_no_others(in_strips):
+    random, layout = np.random.default_rng(0), Layout(np.float32, in_strips)
+    wall, node = np.r_[0:19, 40, 30:33, 49], np.r_[31:50, 0, 5:7, 20, 21]
+    state, room = layout.field(random.random((50, 5))), layout.zeros(26, 3, real=float)
+    wall_edges.slip_velocity(*layout.listed(wall, node), state, room[1:-1])
+    assert (room[1:-1] == (state[wall] - state[node])[:, :3]).all()
+    assert not room[[0, -1]].any()
