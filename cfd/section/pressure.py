@@ -107,12 +107,7 @@ class DirectPressure:
         turn = next(n for n in pitches if (shift - phase - n) % sliding.rotor_steps == 0)
         comm = self.graph.comm
         mine = slice(comm.rank, count, comm.size)
-        rows = self.inverses.get(phase)
-        if rows is None:
-            matrix = self.stator_side + np.roll(self.rotor_side, (phase, phase), (0, 1))
-            rows = _inverse_rows(matrix + 1 / count, mine)  # the sum makes the mean p zero
-            if rows.nbytes * len(self.inverses) < INVERSE_BYTES:
-                self.inverses[phase] = rows
+        rows = self._inverse(phase)
         stator = (np.arange(count) + turn) % count
         rotor = (stator - shift) % count + count
         pressure, result = np.zeros(count), np.empty_like(rhs)
@@ -120,15 +115,31 @@ class DirectPressure:
         result[stator] = result[rotor] = total(comm, pressure)
         return result
 
+    def _inverse(self, phase: int) -> Array:
+        """This rank's rows of the inverse of the circle's matrix. Collective.
 
-def _inverse_rows(matrix: Array, wanted: slice) -> Array:
-    """Of a positive definite matrix. Its whole inverse costs as much as a third of the rows."""
+        The ranks invert the matrices of the coming shifts side by side, and deal out the rows.
+        """
+        assert self.sliding
+        comm, count, period = self.graph.comm, self.sliding.count, self.sliding.period
+        if phase not in self.inverses:
+            kept = int(INVERSE_BYTES / 4 / count**2 * comm.size)
+            self.inverses = {each: rows for each, rows in self.inverses.items() if each < kept}
+            phases = range(phase, min(phase + comm.size, period))
+            whole = np.zeros((0, count), np.float32)
+            if comm.rank < len(phases):
+                turned = np.roll(self.rotor_side, (phases[comm.rank],) * 2, (0, 1))
+                whole = _inverted(self.stator_side + turned + 1 / count)  # makes the mean p zero
+            dealt = comm.alltoall([whole[rank :: comm.size].copy() for rank in range(comm.size)])
+            self.inverses.update(zip(phases, dealt, strict=False))
+        return self.inverses[phase]
+
+
+def _inverted(matrix: Array) -> Array:
+    """Of a positive definite matrix."""
     factor = cho_factor(matrix, check_finite=False)
-    if wanted.step >= 3:
-        rows = cho_solve(factor, np.eye(len(matrix))[:, wanted], check_finite=False).T
-        return np.asarray(rows, np.float32)
     upper = np.triu(dpotri(factor[0], overwrite_c=True)[0].astype(np.float32))
-    return np.ascontiguousarray((upper + np.triu(upper, 1).T)[wanted])
+    return np.asarray(upper + np.triu(upper, 1).T)
 
 
 @stops_held()
