@@ -11,12 +11,15 @@ from typing import NamedTuple
 import numpy as np
 from mpi4py import MPI
 from petsc4py import PETSc
+from scipy.sparse import csr_array
 
 from benchmarks.measure import ROOT, program, python, show
 from cfd import heat
+from cfd.exchange.neighbours import Neighbours
 from cfd.pieces import Partition
 from cfd.volume.flow import solve_volume
 from cfd.volume.graph import _edge_ranks
+from gapheat_base.arrays import Array
 from gapheat_base.ranks import on_root
 from machine.gapflow import GapProblem
 from machine.geometry.axial import cavity
@@ -84,16 +87,14 @@ def _volume(size: float) -> AirVolume:
 def _cut(air: AirGraph, ranks: int) -> Cut:
     assert air.sliding
     whole = Partition(air, _edge_ranks(air, ranks), ranks)
-    rows = np.zeros((air.sliding.period, ranks, ranks), int)  # (shift, holder, owner)
-    for rank in range(ranks):
-        piece = whole.piece(rank)
-        for shift in range(air.sliding.period):
-            cells, starts = piece.cells_at(shift)
-            owners = np.searchsorted(starts, cells[piece.first_shared :], "right") - 1
-            rows[shift, rank] = np.bincount(owners[owners != rank], minlength=ranks)
-    rows = rows + rows.swapaxes(1, 2)  # a part goes to its owner, and the sum comes back
+    pieces, rows = [whole.piece(rank) for rank in range(ranks)], []
+    for shift in range(air.sliding.period):
+        cells = [np.unique(each.cells_at(shift).of[each.first_shared :]) for each in pieces]
+        holder = np.repeat(range(ranks), list(map(len, cells)))
+        holds = csr_array((np.ones(len(holder)), (holder, np.concatenate(cells))))
+        rows.append((holds @ holds.T).toarray() * (1 - np.eye(ranks)))  # cells that two ranks share
     nodes = max(map(len, whole.names))
-    return Cut(nodes, round(rows.sum(2).mean(0).max()), (rows > 0).sum(2).max())
+    return Cut(nodes, round(np.sum(rows, 2).mean(0).max()), np.count_nonzero(rows, 2).max())
 
 
 def _measured(folder: Path, ranks: int, size: float) -> dict[str, list[float]]:
@@ -104,7 +105,7 @@ def _measured(folder: Path, ranks: int, size: float) -> dict[str, list[float]]:
 
 
 def work(size: float) -> None:
-    """Every stage of a solve, cut short. PETSc counts the messages of the second period."""
+    """Every stage of a solve, cut short. The messages of the second period are counted."""
 
     def megabytes() -> float:
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
@@ -112,8 +113,16 @@ def work(size: float) -> None:
     def progress(task: str, done: float, note: str) -> None:
         if task == "air flow":
             next(marks)()
+            swaps.append(np.zeros(2))
+
+    def summed(shared: Neighbours, slots: Array) -> Array:
+        pairing = shared.pairing
+        swaps[-1] += len(pairing.neighbours), len(pairing.passed) * slots[0].nbytes
+        return swap(shared, slots)
 
     comm, found = MPI.COMM_WORLD, {"loaded": megabytes()}
+    swap, swaps = Neighbours._summed, [np.zeros(2)]  # messages and bytes, period by period
+    Neighbours._summed = summed
     PETSc.Log.begin()
     event = PETSc.Log.Event("period")
     marks, heat.MAX_PASSES = iter((event.begin, event.end)), 1
@@ -125,11 +134,11 @@ def work(size: float) -> None:
     problem = GapProblem(2500 * RPM, 2e-5, 0.7, True, 1e-3, 3 / per_turn)
     flow = solve_volume(comm, [volume], problem, progress)
     counted, steps = event.getPerfInfo(), sliding.period * flow.substeps
-    # PETSc counts a message at both its ends, and each exchange here goes both ways.
+    # PETSc, which sends for the multigrid, counts a message at both its ends.
     found |= {
         "peak": megabytes(),
-        "bytes": counted["messageLength"] / 2 / steps,
-        "sent": counted["numMessages"] / 2 / steps,
+        "bytes": (counted["messageLength"] / 2 + swaps[1][1]) / steps,
+        "sent": (counted["numMessages"] / 2 + swaps[1][0]) / steps,
     }
     if ranks := comm.gather(found):
         Path("ranks.json").write_text(json.dumps({k: [each[k] for each in ranks] for k in found}))

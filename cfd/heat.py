@@ -89,7 +89,7 @@ class HeatTransport:
         self.source = flow.dissipation * graph.volume
         self.source_total = 10 * nu / prandtl * graph.areas.sum() / graph.piece.extent
         self.source *= self.source_total / graph.sum(self.source.sum(keepdims=True))[0]
-        self.links = np.empty(len(graph.to))
+        self.links = graph.layout.empty(len(graph.to))
         # Each step's change in the last pass is the first guess for it in the next.
         steps = min(len(flow.steps), int(GUESS_BYTES / 4 / columns / len(graph.points)))
         self.changes = [
@@ -113,7 +113,7 @@ class HeatTransport:
         graph, shared, edges = self.graph, self.graph.shared, self.graph.edges
         x = graph.layout.field(fields, float)
         rhs, before, heat = np.empty_like(x), np.empty_like(x), np.zeros_like(x)
-        gradients = graph.layout.empty(*graph.points.shape, x.shape[1], real=float)
+        gradients = graph.layout.empty(*graph.points.shape, x.shape[1])
         carried_off = np.zeros(x.shape[1])
         vents, pitches = self.flow.vents, self.flow.pitches
         for step, (flux, *_) in enumerate(self.flow.steps):

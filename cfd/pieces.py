@@ -42,6 +42,7 @@ class Piece:
     copies: Array  # how many ranks hold each node
     on_wall: Array
     beside_wall: Array  # on a wall, or joined to one by an edge
+    anchors: Array  # one node of each body of air, between the walls' cells, that has no outlet
     wall_layer: Array  # distance from the wall; on it, the first node's / WALL_OMEGA_RATIO
     sliding: Sliding | None
     sectors: int
@@ -50,7 +51,6 @@ class Piece:
     sliding_distance: Array  # (side, layer, index) on the sliding surface, from this piece's lowest
     sliding_cells: Array  # (layer, index): the cells there
     cells: Numbering  # whole cells, with the rotor at shift 0
-    shared_cells: int  # how many of those that this rank owns are shared; they come first
     alike: Numbering  # nodes that see the same flow in the course of time
     homes: Numbering  # where each node is held by its owner
     successors: Array  # the home of the node that stands in its place a period later
@@ -107,6 +107,7 @@ class Partition:
         self.alike = self._numbered(np.unique(label, return_index=True)[1][label])
         self.on_wall = nodes.wall_shares.sum(axis=1) > 0
         self.beside_wall, self.wall_layer = self._wall_layer()
+        self.anchors = self._anchors(whole)
 
     def piece(self, rank: int) -> Piece:
         """What one rank gets."""
@@ -116,7 +117,6 @@ class Partition:
         weights.sort_indices()
         sliding = self.circle_nodes[:, nodes.layer[names].min() : nodes.layer[names].max() + 1]
         angle, relabel = pl.angle(nodes.points[names]), self.relabel[names]
-        shared = np.unique(self.cells.of[self.shared])
         return Piece(
             nodes=Nodes(**{f.name: getattr(nodes, f.name)[names] for f in fields(nodes)}),
             names=names,
@@ -126,6 +126,7 @@ class Partition:
             copies=self.copies[names].astype(float),
             on_wall=self.on_wall[names],
             beside_wall=self.beside_wall[names],
+            anchors=self.anchors[names],
             wall_layer=self.wall_layer[names],
             sliding=air.sliding and replace(air.sliding, index=self.index[names], relabel=relabel),
             sectors=air.sectors,
@@ -134,7 +135,6 @@ class Partition:
             sliding_distance=nodes.distance[sliding],
             sliding_cells=self.cells.of[sliding[0]],
             cells=Numbering(self.cells.of[names], self.cells.starts),
-            shared_cells=int(np.diff(np.searchsorted(shared, self.cells.starts))[rank]),
             alike=Numbering(self.alike.of[names], self.alike.starts),
             homes=Numbering(self.homes.of[names], self.homes.starts),
             successors=self.homes.of[relabel],
@@ -156,9 +156,17 @@ class Partition:
     def _numbered(self, leader: Array) -> Numbering:
         """One number for all nodes that name the same leader, owned by that node's owner."""
         leaders, which = np.unique(leader, return_inverse=True)
-        order = np.lexsort((self.homes.of[leaders], ~self.shared[leaders], self.owner[leaders]))
+        order = np.argsort(self.homes.of[leaders])
         counts = np.bincount(self.owner[leaders], minlength=self.ranks)
         return Numbering(np.argsort(order)[which], np.cumsum([0, *counts]))
+
+    def _anchors(self, whole: Array) -> Array:
+        node, pairs = np.arange(len(whole)), self.air.pairs
+        body = groups(
+            len(node), np.vstack([pairs[~self.on_wall[pairs].any(1)], np.c_[node, whole]])
+        )
+        first = np.isin(node, np.unique(body, return_index=True)[1])
+        return np.asarray(first & ~np.isin(body, body[self.air.nodes.outlet > 0]))
 
     def _wall_layer(self) -> tuple[Array, Array]:
         wall, distance, twin = self.on_wall, self.air.nodes.distance, self.air.twin

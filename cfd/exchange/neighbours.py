@@ -1,23 +1,31 @@
 """Shared nodes whose parts pass only between the ranks that hold them."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
+from mpi4py import MPI
 
-from cfd.exchange.routes import Routes
 from cfd.exchange.shared_nodes import SharedNodes
+from cfd.kernels.compiled import kernel
 from cfd.kernels.layout import Layout
 from cfd.kernels.strips import Indices, Visits
 from gapheat_base.arrays import Array
 from gapheat_base.ranks import Comm
 
 
-class Neighbours(SharedNodes):
-    """A rank adds up its own parts of each cell first.
+class Pairing(NamedTuple):
+    """At one shift: a slot for each whole cell of which this rank has a part."""
 
-    If other ranks have parts too, the sum goes to the one that owns the cell, and the whole comes
-    back. Those cells have the first slots.
-    """
+    rows: Visits
+    slot: Indices
+    slots: int
+    passed: Array  # the slots that other ranks have too, rank after rank
+    neighbours: dict[int, slice]  # each one's part of `passed`
+
+
+class Neighbours(SharedNodes):
+    """A rank adds up its own parts of each cell, and swaps the sum with those that have others."""
 
     def __init__(
         self,
@@ -25,38 +33,58 @@ class Neighbours(SharedNodes):
         first: int,
         points: Array,
         layout: Layout,
-        cells_at: Callable[[int], tuple[Array, Array]],
-        shared_cells: int,
+        cells_at: Callable[[int], Array],
     ) -> None:
-        """The last two are as in `Piece`."""
+        """`cells_at` numbers the whole cell of each node, for a shift."""
         super().__init__(comm, first, points, layout, polar=True)
-        self.cells_at, self.shared_cells = cells_at, shared_cells
-        self._by_shift: dict[int, tuple[Visits, Indices, int, Routes]] = {}
+        self.cells_at = cells_at
+        self._by_shift: dict[int, Pairing] = {}
         self.shift(0)
 
     def shift(self, nodes: int) -> None:
         if nodes not in self._by_shift:
-            self._by_shift[nodes] = self._paired(*self.cells_at(nodes))
-        self.rows, self.slot, self._count, self._routes = self._by_shift[nodes]
+            self._by_shift[nodes] = self._paired(self.cells_at(nodes)[self.first :])
+        self.pairing = self._by_shift[nodes]
+        self.rows, self.slot = self.pairing.rows, self.pairing.slot
 
-    def _paired(self, cells: Array, starts: Array) -> tuple[Visits, Indices, int, Routes]:
-        """The rows, their slots, the number of slots, and the routes of the shared ones."""
-        cells, which = np.unique(cells[self.first :], return_inverse=True)
-        everywhere = Routes(self.comm, cells, starts)
-        alone = everywhere.fetch(everywhere.collect(np.ones(len(cells)))) == 1
-        everywhere.close()
-        rows, slot = self.layout.listed(np.argsort(np.argsort(alone, kind="stable"))[which])
-        return rows, slot, len(cells), Routes(self.comm, cells[~alone], starts)
+    def _paired(self, cells: Array) -> Pairing:
+        cells, slot = np.unique(cells, return_inverse=True)
+        passed, neighbours = np.zeros(0, int), {}
+        for rank, theirs in enumerate(self.comm.allgather(cells)):
+            if rank != self.comm.rank and len(common := np.flatnonzero(np.isin(cells, theirs))):
+                neighbours[rank] = slice(len(passed), len(passed) + len(common))
+                passed = np.append(passed, common)
+        rows, slot = self.layout.listed(slot)
+        return Pairing(rows, slot, len(cells), passed.astype(np.uint32), neighbours)
 
-    def _slots(self, shape: tuple[int, ...]) -> Array:
-        return self.layout.zeros(self._count, *shape, real=float)
+    def _slots(self, rows: Array) -> Array:
+        return self.layout.zeros(self.pairing.slots, *rows.shape[1:], real=rows.dtype.type)
 
     def _summed(self, slots: Array) -> Array:
-        if self.comm.size > 1:
-            passed = slots[: self._routes.count]
-            passed[:] = self._routes.fetch(self._routes.collect(passed, self.shared_cells))
+        passed, neighbours = self.pairing.passed, self.pairing.neighbours.items()
+        if neighbours:
+            flat = slots.reshape(len(slots), -1)  # a view, in either layout
+            sent, received = np.empty((2, len(passed), flat.shape[1]), slots.dtype)
+            requests = [self.comm.Irecv(received[part], rank) for rank, part in neighbours]
+            _take(flat, passed, sent)
+            requests += [self.comm.Isend(sent[part], rank) for rank, part in neighbours]
+            MPI.Request.Waitall(requests)
+            _add_at(received, passed, flat)
         return slots
 
     def close(self) -> None:
-        while self._by_shift:
-            self._by_shift.popitem()[1][-1].close()
+        self._by_shift.clear()
+
+
+@kernel
+def _take(slots: Array, passed: Array, rows: Array) -> None:
+    for row in range(len(passed)):
+        for entry in range(rows.shape[1]):
+            rows[row, entry] = slots[passed[row], entry]
+
+
+@kernel
+def _add_at(rows: Array, passed: Array, slots: Array) -> None:
+    for row in range(len(passed)):
+        for entry in range(rows.shape[1]):
+            slots[passed[row], entry] += rows[row, entry]

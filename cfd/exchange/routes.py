@@ -33,9 +33,9 @@ class Routes:
         self.forest.bcastEnd(*passed, MPI.REPLACE)
         return rows
 
-    def collect(self, rows: Array, reached: int | None = None) -> Array:
-        """For each owned number, the sum of its rows. No route ends beyond `reached`."""
-        owned = np.zeros((self.owned if reached is None else reached, *rows.shape[1:]))
+    def collect(self, rows: Array) -> Array:
+        """For each owned number, the sum of its rows."""
+        owned = np.zeros((self.owned, *rows.shape[1:]))
         passed = (_row_type(math.prod(rows.shape[1:])), np.ascontiguousarray(rows, float), owned)
         self.forest.reduceBegin(*passed, MPI.SUM)
         self.forest.reduceEnd(*passed, MPI.SUM)

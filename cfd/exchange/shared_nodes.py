@@ -33,8 +33,8 @@ class SharedNodes(ABC):
         """Put the rotor `nodes` pitches from its start."""
 
     @abstractmethod
-    def _slots(self, shape: tuple[int, ...]) -> Array:
-        """Zeros, for this rank's sums, in rows of a shape."""
+    def _slots(self, rows: Array) -> Array:
+        """Zeros, for this rank's sums, in rows like these."""
 
     @abstractmethod
     def _summed(self, slots: Array) -> Array:
@@ -57,7 +57,7 @@ class SharedNodes(ABC):
         """As `add`, for the shared rows alone. With `sums`, those take the result."""
         first, second, *_ = *vector_axes, None, None
         turning = (self._cosine, self._sine, first, second)
-        slots = self._slots(rows.shape[1:])
+        slots = self._slots(rows)
         _collect(self.rows, self.slot, *turning, rows, slots)
         _hand_out(
             self.rows, self.slot, *turning, self._summed(slots), rows if sums is None else sums

@@ -40,8 +40,8 @@ class Slots(SharedNodes):
             moved = (self.home[self.turning] - self.static + nodes) % self.circle_nodes
             self.slot[self.turning] = self.static + moved
 
-    def _slots(self, shape: tuple[int, ...]) -> Array:
-        if shape not in self._sums:
+    def _slots(self, rows: Array) -> Array:
+        if (shape := rows.shape[1:]) not in self._sums:
             self._sums[shape] = RankSum(self.comm, (self.static + self.circle_nodes, *shape))
         return self._sums[shape].mine()
 

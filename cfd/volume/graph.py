@@ -57,7 +57,9 @@ def distributed(comm: Comm, build: Callable[[], list[AirGraph]]) -> list[Level]:
 
 def _graph(comm: Comm, piece: Piece) -> Graph:
     first, points = piece.first_shared, piece.nodes.points
-    shared = Neighbours(comm, first, points, volume_layout(), piece.cells_at, piece.shared_cells)
+    shared = Neighbours(
+        comm, first, points, volume_layout(), lambda shift: piece.cells_at(shift).of
+    )
     return Graph(comm, piece, shared, wall_law=True)
 
 

@@ -1,39 +1,25 @@
-"""The pressure equation, by conjugate gradients with PETSc's algebraic multigrid.
+"""The pressure equation, by conjugate gradients with algebraic multigrid.
 
-The rotor passes through the same few shifts in every period. Each has its own matrix and
-multigrid, built once, and remembers how the pressure changed there in the last periods.
+The finest level is the graph's edges, which serve for all the rotor's positions. The rotor passes
+through the same few shifts in every period. Each has its own coarse levels, built once, and
+remembers how the pressure changed there in the last periods.
+
+A pressure has its whole value at a shared node, and a residual this rank's part. So their product
+needs no weights.
 """
 
 import numpy as np
-from petsc4py import PETSc
 from scipy import sparse
 
 from cfd.graph import Graph
+from cfd.operators import laplacian
 from cfd.solver import Diverged
-from cfd.steady import assembled
+from cfd.volume.aggregates import Aggregates
 from gapheat_base.arrays import Array
 
 # The last correction of the velocity, as a root mean square over the speed scale.
 TOLERANCE, STRICT_TOLERANCE = 5e-4, 3e-6
 MAX_ITERATIONS = 200
-_OPTIONS = {
-    "pc_type": "gamg",
-    "pc_gamg_threshold": 0.12,  # the cells are flat, so only strong links make aggregates
-    "pc_gamg_threshold_scale": 0.5,
-    # Plain aggregates need half as many cycles again, at half the cost, and are quick to build.
-    "pc_gamg_agg_nsmooths": 0,
-    "pc_gamg_aggressive_coarsening": 2,
-    # A direct solve of so many is as quick as more levels, and a cycle leaves half the error.
-    "pc_gamg_coarse_eq_limit": 2500,
-    "pc_gamg_process_eq_limit": 400,
-    "mg_coarse_sub_pc_type": "cholesky",
-    "mg_coarse_sub_pc_factor_mat_ordering_type": "nd",
-    "pc_mg_distinct_smoothup": "",
-}
-# One Gauss-Seidel sweep forward on the way down, and one backward on the way up.
-for _stage, _way in (("mg_levels", "forward"), ("mg_levels_up", "backward")):
-    _OPTIONS |= {f"{_stage}_ksp_type": "richardson", f"{_stage}_ksp_max_it": 1}
-    _OPTIONS |= {f"{_stage}_pc_type": "sor", f"{_stage}_pc_sor_local_{_way}": ""}
 
 
 class MultigridPressure:
@@ -42,93 +28,99 @@ class MultigridPressure:
     strict = False
 
     def __init__(self, graph: Graph, speed_scale: float) -> None:
-        self.graph, cells = graph, graph.piece.cells
+        self.graph, layout, weights = graph, graph.layout, graph.open_weights
         self.scale = speed_scale**2 * float(graph.sum(graph.volume.sum(keepdims=True))[0])
-        # The excess fixes the level of p, also in a pocket that the walls' cells cut off.
-        diagonal = graph.open_weights.sum(axis=1) + 1e-10 * graph.weights.sum(axis=1)
-        self.outlet = graph.nodes.outlet > 0
-        free = sparse.diags_array(1.0 * ~self.outlet)
-        matrix = sparse.diags_array(diagonal + graph.closed * diagonal.mean())
-        matrix -= free @ graph.open_weights @ free
-        self.entries = matrix.tocoo()
+        # The excess fixes the level of p, also in a pocket that the walls' cells cut off. A slight
+        # one at every node would leave the matrix too nearly singular for single precision.
+        excess = graph.piece.anchors * graph.weights.sum(axis=1)
+        self.free = ~graph.closed & (graph.nodes.outlet == 0)
+        diagonal, free = (
+            weights.sum(axis=1) + excess + ~self.free,
+            sparse.diags_array(1.0 * self.free),
+        )
+        self.entries = (sparse.diags_array(diagonal) - free @ weights @ free).tocoo()
         self.entries.eliminate_zeros()
-        # One node for each cell that this rank owns; never one that slides past it.
-        first, end = cells.starts[graph.comm.rank : graph.comm.rank + 2]
-        moves = cells.of != graph.piece.cells_at(1).of
-        mine = np.flatnonzero((cells.of >= first) & (cells.of < end) & ~moves)
-        self.leaders = mine[np.unique(cells.of[mine], return_index=True)[1]]
-        self.solvers: dict[int, tuple[PETSc.Mat, PETSc.PC]] = {}
+        # Neighbours that a sweep moves at once would overshoot, so their link counts half again.
+        visit = np.minimum(graph.visit, graph.edges.first_shared)
+        at_once = weights.data * (visit[graph.origin] == visit[graph.to])
+        self.stiffness = diagonal + np.bincount(graph.origin, at_once, len(visit)) / 2
+        self.excess, self.gain, own = (
+            layout.field(excess),
+            layout.zeros(len(visit)),
+            graph.shared.first,
+        )
+        self.gain[:own] = self.free[:own] / self.stiffness[:own]
+        self.coarse: dict[int, Aggregates] = {}
         self.changes: dict[tuple[int, int], Array] = {}
         self.step, self.iterations = (-1, 0), 0  # the last shift and substep; all iterations so far
-        self.vectors = [
-            PETSc.Vec().createMPI((end - first, None), comm=graph.comm) for _ in range(5)
-        ]
 
     def solve(self, rhs: Array, shift: int, last: Array) -> Array:
         """The pressure, from this rank's part of the right-hand side."""
-        shared, (x, residual, *_) = self.graph.shared, self.vectors
+        graph, shared = self.graph, slice(self.graph.shared.first, None)
         self.step = (shift, self.step[1] + 1 if shift == self.step[0] else 0)
-        shared.add(rhs)
-        rhs[self.outlet] = 0
-        before = last[self.leaders]
-        x.array[:] = before + self.changes.get(self.step, 0.0)
-        residual.array[:] = rhs[self.leaders]
+        if shift not in self.coarse:
+            self.coarse[shift] = Aggregates(graph, self.entries, shift)
+        pressure, product = last + self.changes.get(self.step, 0.0), np.empty_like(rhs)
+        # The halves of a cell on the sliding surface have met only now, and must agree.
+        whole = self.stiffness[shared].copy()
+        pressure[shared] *= whole
+        graph.shared.add(pressure)
+        graph.shared.add_rows(whole)
+        pressure[shared] /= whole
+        self.gain[shared] = self.free[shared] / whole
+        laplacian.multiply(graph.open_edges, self.excess, pressure, product)
         try:
-            self._iterate(*self._solver(shift))
+            pressure += self._correction(graph.layout.field(rhs - product), self.coarse[shift])
         except Diverged:
             self.changes.clear()
             raise
         if self.step[1] < 4:
-            change = (x.array - before).astype(np.float32)
+            change = (pressure - last).astype(np.float32)
             self.changes[self.step] = (change + self.changes.get(self.step, change)) / 2
-        pressure = np.zeros_like(rhs)
-        pressure[self.leaders] = x.array
-        shared.add(pressure)
-        pressure[self.outlet] = 0
         return pressure
 
-    def _iterate(self, matrix: PETSc.Mat, multigrid: PETSc.PC) -> None:
-        """Unlike PETSc's own loop, this one ends on a correction, so it wastes no cycle."""
-        x, residual, smoothed, direction, product = self.vectors
-        matrix.mult(x, product)
-        residual.axpy(-1, product)
-        direction.zeroEntries()
+    def _correction(self, residual: Array, coarse: Aggregates) -> Array:
+        """This loop ends on a correction, so it wastes no cycle."""
+        x, direction, product = (np.zeros_like(residual) for _ in range(3))
         enough, last = self.scale * (STRICT_TOLERANCE if self.strict else TOLERANCE) ** 2, np.inf
         for _ in range(MAX_ITERATIONS):
-            multigrid.apply(residual, smoothed)
+            smoothed = self._cycle(residual, coarse)
             self.iterations += 1
-            energy = residual.dot(smoothed)
+            energy = self._product(residual, smoothed)
             if not np.isfinite(energy):
                 break
             if energy <= 1e-16 * enough:
-                return
-            direction.aypx(energy / last, smoothed)
-            matrix.mult(direction, product)
-            length, last = energy / direction.dot(product), energy
-            x.axpy(length, direction)
+                return x
+            direction = smoothed + energy / last * direction
+            laplacian.multiply(self.graph.open_edges, self.excess, direction, product)
+            length, last = energy / self._product(direction, product), energy
+            x += length * direction
             if length * energy < enough:
-                return
-            residual.axpy(-length, product)
+                return x
+            residual -= length * product
         raise Diverged
 
-    def _solver(self, shift: int) -> tuple[PETSc.Mat, PETSc.PC]:
-        if shift not in self.solvers:
-            matrix = assembled(self.graph, self.entries, self.graph.piece.cells_at(shift))
-            matrix.setOption(PETSc.Mat.Option.SPD, True)
-            options = PETSc.Options("gapheat_air_")
-            for name, value in _OPTIONS.items():
-                options[name] = value
-            multigrid = PETSc.PC().create(self.graph.comm)
-            multigrid.setOptionsPrefix(options.prefix)
-            multigrid.setOperators(matrix)
-            multigrid.setFromOptions()
-            multigrid.setUp()
-            for name in _OPTIONS:
-                options.delValue(name)
-            self.solvers[shift] = matrix, multigrid
-        return self.solvers[shift]
+    def _cycle(self, rhs: Array, coarse: Aggregates) -> Array:
+        """A sweep, the coarse levels' correction, and the same sweep backward."""
+        edges, x, product = self.graph.open_edges, np.zeros_like(rhs), np.empty_like(rhs)
+        laplacian.sweep(edges, self.excess, rhs, self.gain, False, x)
+        self._move_shared(rhs, x)
+        laplacian.multiply(edges, self.excess, x, product)
+        x += coarse.correction(rhs - product) * self.free
+        self._move_shared(rhs, x)
+        laplacian.sweep(edges, self.excess, rhs, self.gain, True, x)
+        return x
+
+    def _move_shared(self, rhs: Array, x: Array) -> None:
+        graph, residual, first = self.graph, np.empty_like(x), self.graph.shared.first
+        laplacian.shared_residual(graph.open_edges, self.excess, rhs, x, residual)
+        graph.shared.add(residual)
+        x[first:] += self.gain[first:] * residual[first:]
+
+    def _product(self, first: Array, second: Array) -> float:
+        return float(self.graph.sum(np.array([first @ second], float))[0])
 
     def close(self) -> None:
         """Free PETSc's objects. Collective."""
-        for each in (*self.vectors, *(each for pair in self.solvers.values() for each in pair)):
-            each.destroy()
+        while self.coarse:
+            self.coarse.popitem()[1].close()

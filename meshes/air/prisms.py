@@ -38,8 +38,18 @@ class Prisms:
         slab, triangle = np.nonzero(self.solid == AIR)
         count = len(self.plan.points)
         lower = self.plan.triangles[triangle] + count * slab[:, None]
-        used, cells = np.unique(np.hstack([lower, lower + count]), return_inverse=True)
-        return np.column_stack(np.divmod(used, count)), cells.reshape(-1, 6)
+        corners, used = np.hstack([lower, lower + count]), np.zeros(len(self.levels) * count, bool)
+        used[corners] = True
+        return np.argwhere(used.reshape(-1, count)), (np.cumsum(used) - 1)[corners]
+
+    def points(self, nodes: Array) -> Array:
+        """The places of nodes that are given as (level, node of the plan)."""
+        return np.column_stack([self.plan.points[nodes[:, 1]], self.levels[nodes[:, 0]]])
+
+    def patches_in_use(self) -> Array:
+        """Those that have a face."""
+        number = np.arange(len(self.levels) * len(self.plan.points)).reshape(len(self.levels), -1)
+        return np.flatnonzero(_wall_shares(self, _Plan(self.plan), number).sum(axis=0))
 
     def middle(self) -> tuple[AirMesh, int]:
         """The air at z = 0, without its walls, and the first of its nodes among the volume's."""
@@ -94,7 +104,8 @@ def prism_graph(prisms: Prisms) -> AirGraph:
     """The graph of the air's nodes, level after level."""
     mesh, z, plan = prisms.plan, prisms.levels, _Plan(prisms.plan)
     assert mesh.sliding
-    layer, flat = prisms.cells()[0].T
+    places = prisms.cells()[0]
+    (layer, flat), points = places.T, prisms.points(places)
     number = np.full((len(z), len(mesh.points)), -1)
     number[layer, flat] = np.arange(len(flat))
     faces = [plan.faces(air) for air in prisms.solid == AIR]
@@ -106,7 +117,6 @@ def prism_graph(prisms: Prisms) -> AirGraph:
     pairs = np.vstack([number[level[:, None], plan.pairs[edge]], upright])
     weights = np.concatenate([across[level, edge], (area / height)[slab, node]])
 
-    points = np.column_stack([mesh.points[flat], z[layer]])
     shares, distance = _wall_shares(prisms, plan, number), _distance(prisms, plan)[layer, flat]
     ends = {0: prisms.floor, len(z) - 1: prisms.lid}
     caps = z[[level for level, patch in ends.items() if patch != AIR]]

@@ -122,7 +122,7 @@ def _half(
 
 def _with_patches(section: Section, prisms: Prisms, names: Sequence[str]) -> AirVolume:
     """With only those patches that have a face."""
-    used = np.flatnonzero(prism_graph(prisms).nodes.wall_shares.sum(axis=0))
+    used = prisms.patches_in_use()
     number = np.full(len(names), AIR)
     number[used] = np.arange(len(used))
     patches = tuple(names[each] for each in used.tolist())

@@ -1,4 +1,4 @@
-"""The 3D flow under mpirun."""
+"""The 3D flow under mpirun, and on another processor."""
 
 import json
 
@@ -42,6 +42,10 @@ def test_ranks_agree_and_only_the_first_gets_the_whole_mesh(folder, alone, ranks
     held, points, velocities = np.transpose(found["ranks"])
     assert held.max() < 1.6 * len(alone["velocity"]) / ranks
     assert not points[1:].any() and not velocities[1:].any()
+
+
+def test_a_processor_without_strips_gives_the_same_flow(tmp_path, alone):
+    assert_agrees(solve(tmp_path, 1, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES=""), alone)
 
 
 def test_a_checkpoint_resumes_on_another_number_of_ranks(folder, alone):
