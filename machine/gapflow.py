@@ -20,6 +20,15 @@ class GapProblem:
     tolerance: float
     max_revolutions: float
 
+    @property
+    def moves(self) -> bool:
+        """Whether the air does."""
+        return bool(self.angular_speed)
+
+    def resultant_speed(self, mid_gap: float) -> float:
+        """As that of `GapFlow`, from the radius of the mid-gap circle."""
+        return self.angular_speed
+
 
 @dataclass(frozen=True)
 class VentedProblem(GapProblem):
@@ -27,6 +36,13 @@ class VentedProblem(GapProblem):
 
     flow_rate: float  # in m3/s; above zero
     passage_speed: float  # that rate over the area that is open along the stack
+
+    @property
+    def moves(self) -> bool:
+        return True
+
+    def resultant_speed(self, mid_gap: float) -> float:
+        return math.hypot(self.angular_speed, self.passage_speed / mid_gap)
 
 
 def _absent() -> Any:

@@ -83,7 +83,7 @@ def solve_volume(
     places, cells = last.prisms.cells()
     return replace(
         flow,
-        volume_points=_points(last),
+        volume_points=last.prisms.points(places),
         volume_prisms=cells.astype(np.int32),
         volume_on_rotor=last.prisms.plan.on_rotor[places[:, 1]],
         volume_velocity=fields[:, :3],
@@ -92,13 +92,8 @@ def solve_volume(
     )
 
 
-def _points(volume: AirVolume) -> Array:
-    layer, flat = volume.prisms.cells()[0].T
-    return np.column_stack([volume.prisms.plan.points[flat], volume.prisms.levels[layer]])
-
-
 def _is_on(flow: GapFlow, volume: AirVolume) -> bool:
-    points = _points(volume)
+    points = volume.prisms.points(volume.prisms.cells()[0])
     return points.shape == flow.volume_points.shape and np.allclose(points, flow.volume_points)
 
 
@@ -115,6 +110,7 @@ def _settled(
     marches = [
         _march(level.graph, problem, vents, task) for level, task in zip(levels, tasks, strict=True)
     ]
+    marches[-1].overshoots = not like
     if not marches[-1].resume(store):
         if like:
             _start_from(marches[-1], like, problem)
@@ -136,12 +132,9 @@ def _start_from(march: VolumeMarch, like: GapFlow, problem: GapProblem) -> None:
     graph, fields = march.graph, None
     if graph.comm.rank == 0:
         fields = np.column_stack([like.volume_velocity, like.volume_turbulence])
-    through = problem.passage_speed if isinstance(problem, VentedProblem) else 0.0
-    speed = np.hypot(problem.angular_speed, through / graph.piece.sliding_radius)
+    ratio = problem.resultant_speed(graph.piece.sliding_radius) / like.resultant_speed
     start = unpack(march.state)
-    start.state[:] = graph.scatter(fields) * (speed / like.resultant_speed) ** np.array(
-        [1, 1, 1, 2, 1]
-    )
+    start.state[:] = graph.scatter(fields) * ratio ** np.array([1, 1, 1, 2, 1])  # u, k and omega
     start.older[:] = start.state
 
 

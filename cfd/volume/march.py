@@ -20,6 +20,9 @@ class VolumeMarch(PeriodicMarch):
     The swirl round the end windings takes twenty revolutions to settle, and is extrapolated.
     """
 
+    # From rest or from larger cells, the first half revolution overshoots and is not compared.
+    overshoots = True
+
     def __init__(self, solver: FlowSolver, task: str) -> None:
         super().__init__(solver, task)
         graph, mid_gap = self.graph, self.graph.piece.sliding_radius
@@ -52,7 +55,7 @@ class VolumeMarch(PeriodicMarch):
     def change(self) -> float:
         """The largest of: the torque that still spins the air up, and the changes of the means."""
         window = self.window()
-        if len(self.history) < 3 * window:
+        if len(self.history) < (2 + self.overshoots) * window:
             return np.inf
         before, now = np.reshape(self.history[-2 * window :], (2, window, -1, 4)).mean(1)
         turning = self.graph.sum(

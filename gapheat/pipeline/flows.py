@@ -129,9 +129,8 @@ def _flow(
                     "air flow", 1.0, f"{problem.angular_speed / RPM:g} rpm, from the cache"
                 )
             else:
-                moves = cavity and (problem.angular_speed or isinstance(problem, VentedProblem))
                 mesh = (SOLVER_REVISION, shape, size)
-                like = LikeFlows(path.parent, mesh, problem) if moves else None
+                like = LikeFlows(path.parent, mesh, problem) if cavity and problem.moves else None
                 start = _start(job, like, path) if like else None
                 solve = _meshed(job, section, problem, size, cavity, start)
                 with job.checkpoints(name, case.solve.checkpoint_s) as store:
@@ -174,8 +173,7 @@ def _meshed(
         spacing = resolving(section, problem.angular_speed, problem.viscosity, size)
         mesh = on_root(job.comm, lambda: sector.build_air_mesh(section, spacing))
         return partial(section_flow.solve_gap, job.comm, mesh, problem, progress)
-    moves = problem.angular_speed or isinstance(problem, VentedProblem)
-    sizes = [2 * size, size] if size < STARTED_SIZE and moves and not start else [size]
+    sizes = [2 * size, size] if size < STARTED_SIZE and problem.moves and not start else [size]
     spacings = [for_wall_law(section, each) for each in sizes]
     if spacings[0].pitch < 1.25 * spacings[-1].pitch:  # a narrow gap allows no larger cells
         del spacings[:-1]
