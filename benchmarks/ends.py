@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,9 +10,15 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+import gapheat
 from benchmarks.flow import RPM
-from benchmarks.measure import ROOT, Cost, program, python, quickest, show
+from benchmarks.measure import ROOT, Cost, program, python, quickest, show, show_shares
 from benchmarks.peers.foam_ends import Figures, Peer
+from cfd.heat import periodic_heat
+from cfd.solver import FlowSolver
+from cfd.steady import still_air
+from cfd.volume.aggregates import Aggregates
+from cfd.volume.flow import _settled as march
 from gapheat.results.summaries import FlowSummary
 from gapheat_base import cache
 from gapheat_base.arrays import Array
@@ -21,6 +28,15 @@ from validation import ends, vented
 
 SETTLED = 0.05  # pimpleFoam has settled once its figures stay this near to its last revolution's
 SECOND_SPEED = 1.5  # over the first
+PARTS: dict[str, Callable[..., object]] = {
+    "share of the time steps, on both meshes": march,
+    "  forming the equations": FlowSolver._equations,
+    "  that and relaxing them": FlowSolver._predict,
+    "  finding the pressure": FlowSolver._project,
+    "  of that, building its coarse levels": Aggregates.__init__,
+    "share of the heat in the moving air": periodic_heat,
+    "share of the heat in still air": still_air,
+}
 
 
 class Options(NamedTuple):
@@ -130,6 +146,7 @@ def _gapheat(folder: Path, options: Options, case: Case) -> tuple[Cost, Figures]
     for cost in shared:
         show("two ranks (memory of the larger)", cost)
         show("speed-up on two ranks", alone.seconds / cost.seconds)
+    show_shares(partial(gapheat.flow, case, cache=False), PARTS)
     if case.ventilation:
         return alone, vented.figures(cast(FlowSummary, alone.summary), static=True)
     found = (

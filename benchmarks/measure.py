@@ -1,5 +1,6 @@
 """Timing a program, or a call of gapheat's API, in a process of its own."""
 
+import cProfile
 import json
 import os
 import resource
@@ -36,10 +37,10 @@ class Cost:
     megabytes: float
     summary: dict[str, Any] = field(default_factory=dict)
     cpu: float = 0.0  # seconds over all its processes; a busy machine adds little
-    slowest: float = 0.0  # seconds, if it is the best of some tries
+    tries: tuple[float, ...] = ()  # the seconds of each, if it is the best of some
 
     def __str__(self) -> str:
-        spread = f" (at worst {self.slowest:.1f})" * (self.slowest > self.seconds)
+        spread = f" ({', '.join(f'{each:.3g}' for each in self.tries)})" * (len(self.tries) > 1)
         return f"{self.seconds:.1f} s{spread}, {self.megabytes:.0f} MB"
 
 
@@ -70,8 +71,21 @@ def program(folder: Path, *command: str, **environment: str) -> Cost:
 def quickest(*tasks: Callable[[], Cost], tries: int = 3) -> list[Cost]:
     """Each task's best of some tries. They take turns, so that a slow spell falls on all."""
     rounds = [[task() for task in tasks] for _ in range(tries)]
-    ranked = [sorted(costs, key=lambda cost: cost.seconds) for costs in zip(*rounds, strict=True)]
-    return [replace(costs[0], slowest=costs[-1].seconds) for costs in ranked]
+    return [
+        replace(min(costs, key=lambda cost: cost.seconds), tries=tuple(c.seconds for c in costs))
+        for costs in zip(*rounds, strict=True)
+    ]
+
+
+def show_shares(work: Callable[[], object], parts: dict[str, Callable[..., object]]) -> None:
+    """Print the share of some functions in the time of one run under Python's profiler."""
+    start = time.perf_counter()
+    with cProfile.Profile() as profile:
+        work()
+    whole = time.perf_counter() - start
+    spent = {entry.code: entry.totaltime for entry in profile.getstats()}
+    for name, function in parts.items():
+        show(name, f"{spent[function.__code__] / whole:.0%}")
 
 
 def python(ranks: int) -> list[str]:

@@ -1,27 +1,25 @@
 """One hour in 3D, with end windings, beside CalculiX on the same mesh."""
 
-import cProfile
 import shutil
-import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from scipy.spatial import KDTree
 
 import gapheat
-from benchmarks.measure import call, show
+from benchmarks.measure import call, quickest, show, show_shares
 from benchmarks.peers.calculix import Peer
 from coupling.radiation import plane, rings
 from gapheat.diagnostics.review import omission_warnings
 from gapheat.pipeline.simulation import simulate
 from gapheat.pipeline.workflow import build_model
 from gapheat_base.arrays import Array
-from machine.case.schema import Case
 from thermal.linear import LinearSolver
 from validation.machines import THESIS, reference
 
-STEPS, TRIES = 20, 3
+STEPS = 20
 SOLVERS = ("SPOOLES", "ITERATIVE CHOLESKY", "ITERATIVE SCALING")
 CASE = THESIS | {
     "solve.dimension": 3,
@@ -44,13 +42,13 @@ def run(folder: Path) -> None:
     tight = gapheat.run(case, overrides={"solve.tolerance_k": 1e-3}).field
     assert tight
     exact = tight.temperatures[-1]
-    tries = sorted((call(folder, case) for _ in range(TRIES)), key=lambda cost: cost.seconds)
-    ours, field = tries[0], gapheat.run(case).field
+    (ours,), field = quickest(partial(call, folder, case)), gapheat.run(case).field
     assert field
     show(f"gapheat, {ours.summary['unknowns']:,} unknowns, {ours.summary['steps']} steps", ours)
-    show("each of its runs, s", ", ".join(f"{each.seconds:.2f}" for each in tries))
     show("its error, K", _largest(field.temperatures[-1] - exact))
-    _show_shares(case)
+    plane.KNOWN.clear()  # a run pays for its own view factors
+    rings.ring_enclosure.cache_clear()
+    show_shares(partial(gapheat.run, case), PARTS)
     if not shutil.which("ccx"):
         show("CalculiX", "not run: apt-get install calculix-ccx")
         return
@@ -60,26 +58,13 @@ def run(folder: Path) -> None:
     show(f"CalculiX, {2 * STEPS} steps, {solver.lower()} (its fastest)", theirs)
     show("its error, K, from halving the step", _largest(fine - coarse))
     show("CalculiX's time over gapheat's", theirs.seconds / ours.seconds)
-    show("the same for gapheat's slowest run", theirs.seconds / tries[-1].seconds)
+    show("the same for gapheat's slowest run", theirs.seconds / max(ours.tries))
     show("the best run, by the processor's time", theirs.cpu / ours.cpu)
     same = KDTree(tight.points).query(peer.points)[1]
     show(
         "difference between the codes with no step error, K",
         _largest(2 * fine - coarse - exact[same]),
     )
-
-
-def _show_shares(case: Case) -> None:
-    """Where gapheat's time goes, in one run under Python's profiler."""
-    plane.KNOWN.clear()
-    rings.ring_enclosure.cache_clear()
-    start = time.perf_counter()
-    with cProfile.Profile() as profile:
-        gapheat.run(case)
-    whole = time.perf_counter() - start
-    spent = {entry.code: entry.totaltime for entry in profile.getstats()}
-    for name, function in PARTS.items():
-        show(name, f"{spent[function.__code__] / whole:.0%}")
 
 
 def _largest(values: Array) -> float:
