@@ -183,10 +183,9 @@ class PeriodicMarch:
                 if recorded:
                     fluxes.append(solver.flux.astype(np.float32))
             if recorded:
-                eddy = (viscosity_of(solver.diffusivity) - solver.problem.viscosity).astype(
-                    np.float32
-                )
-                found.steps.append(Step(np.mean(fluxes, axis=0), eddy, solver.wall_law.ratio))
+                eddy = viscosity_of(solver.diffusivity) - solver.problem.viscosity
+                flux = np.mean(fluxes, axis=0)
+                found.steps.append(Step(flux, eddy.astype(np.float32), solver.wall_law.ratio))
             if step % SAMPLE_EVERY == 0:
                 momentum.add_relative_speed(edges, solver.state, solver.wall_velocity, speed)
                 if recorded:

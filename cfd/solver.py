@@ -55,13 +55,13 @@ class FlowSolver:
     pressure_integral: Array  # (node, direction): of grad p, over this rank's part of the cell
     pressure_gradient: Array  # (node, direction)
     gradients: Array  # (node, direction, unknown): of the state, as extrapolated for the last step
-    diffusivity: Array  # (node, unknown): molecular plus turbulent
+    diffusivity: Array  # (node, kind): molecular plus turbulent; see `state.for_unknowns`
     extrapolation: Array  # (node): the part of a step by which explicit terms are extrapolated
     body_force: Array  # (node, direction): per unit mass; zero unless the caller fills it
     spin: Array  # (node): the mesh's angular speed
     mesh_velocity: Array  # (node, direction)
     wall_velocity: Array  # (node, direction): here, of the solid body whose wall is nearest
-    links: Array  # (edge, unknown): of the last step's equations
+    links: Array  # (edge, kind): of the last step's equations
     shift: int  # how many nodes the rotor's mesh has moved along the sliding circle
     last_dt: float  # zero before the first step
 
@@ -94,7 +94,8 @@ class FlowSolver:
             zeros(nodes, dimension) for _ in range(3)
         )
         self.gradients = zeros(nodes, dimension, unknowns)
-        kinds = 3 if layout.in_strips else unknowns  # one node's whole row is as quick to read
+        # Strips read less if the velocity has one diffusivity. A single node reads whole rows best.
+        kinds = 3 if layout.in_strips else unknowns
         self.diffusivity = zeros(nodes, kinds) + float(problem.viscosity)
         self._rhs, self._diagonal = zeros(nodes, unknowns), zeros(nodes, unknowns)
         self.links = zeros(edges, kinds, real=np.float32)
@@ -195,27 +196,15 @@ class FlowSolver:
         self.pressure_integral *= 1 / pressure_dt
         self.pressure = potential / pressure_dt
         self.pressure_gradient = self.cells.per_volume(self.pressure_integral)
-        projection.with_pressure(
-            self.graph.edges,
-            self._unforced,
-            self.mesh_velocity,
-            pressure_dt,
-            self.pressure_gradient,
-            self.state,
-        )
+        forcing = (self.mesh_velocity, pressure_dt, self.pressure_gradient)
+        projection.with_pressure(self.graph.edges, self._unforced, *forcing, self.state)
         self.boundary.hold(self.state)
 
     def _unforced_flux(self, state: Array, pressure_dt: float, flux: Array) -> Array:
         """Fill in a state's fluxes without the pressure's part. Returns their divergence."""
         outflow = np.empty(len(state))
-        projection.without_pressure(
-            self.graph.edges,
-            state,
-            self.mesh_velocity,
-            pressure_dt,
-            self.pressure_gradient,
-            self._unforced,
-        )
+        forcing = (self.mesh_velocity, pressure_dt, self.pressure_gradient)
+        projection.without_pressure(self.graph.edges, state, *forcing, self._unforced)
         projection.divergence(self.graph.open_edges, self._unforced, flux, outflow)
         return outflow
 

@@ -40,9 +40,8 @@ class WallLoads:
         # Weights for this rank's part of a node's force, and for a force that all ranks know.
         shares = graph.nodes.wall_shares[nodes]
         self.parts = (shares.T / shares.sum(axis=1)).tocsr()
-        self.shear_shares = (
-            graph.nodes.shear_shares[nodes].T / (graph.copies * size)[nodes]
-        ).tocsr()
+        per_area = 1 / (graph.copies * size)[nodes]
+        self.shear_shares = (graph.nodes.shear_shares[nodes].T * per_area).tocsr()
         self._viscous, self._force = (layout.zeros(*area.shape) for _ in range(2))
         self._shear, self._pressure, self._samples = layout.zeros(len(size)), 0 * size, 0
 
@@ -74,9 +73,8 @@ class WallLoads:
         if graph.wall_law:
             in_air = self._pressure * ~graph.closed
             wall_edges.pressure_on_closed(graph.edges, self.visits, in_air, pressing)
-        force, shear = (
-            each[nodes] / self._samples for each in (self._force + pressing, self._shear)
-        )
+        force = (self._force + pressing)[nodes] / self._samples
+        shear = self._shear[nodes] / self._samples
         torque = np.vecdot(axis_cross(graph.points[nodes]), force)
         self.clear()
         return PatchLoads(self.shear_shares @ shear, self.parts @ torque, self.parts @ force)

@@ -19,5 +19,6 @@ Conventions, for all of `cfd`:
 
   Links are never negative, and whatever makes x grow adds to `rhs`.
 - A sum over a node's edges is this rank's part, until `SharedNodes.add` completes it.
+- `i`, `e` and `j` may each be a strip of up to eight; see `kernels.strips`.
 - A kernel's results are its last arguments. One whose name starts with `add` adds to them.
 """

@@ -30,26 +30,22 @@ class MultigridPressure:
     def __init__(self, graph: Graph, speed_scale: float) -> None:
         self.graph, layout, weights = graph, graph.layout, graph.open_weights
         self.scale = speed_scale**2 * float(graph.sum(graph.volume.sum(keepdims=True))[0])
-        # The excess fixes the level of p, also in a pocket that the walls' cells cut off. A slight
-        # one at every node would leave the matrix too nearly singular for single precision.
+        # An excess on the diagonal at one node fixes the level of p in a closed body of air. A
+        # slight one at every node would leave the matrix too nearly singular for single precision.
         excess = graph.piece.anchors * graph.weights.sum(axis=1)
         self.free = ~graph.closed & (graph.nodes.outlet == 0)
-        diagonal, free = (
-            weights.sum(axis=1) + excess + ~self.free,
-            sparse.diags_array(1.0 * self.free),
-        )
+        diagonal = weights.sum(axis=1) + excess + ~self.free
+        free = sparse.diags_array(1.0 * self.free)
         self.entries = (sparse.diags_array(diagonal) - free @ weights @ free).tocoo()
         self.entries.eliminate_zeros()
         # Neighbours that a sweep moves at once would overshoot, so their link counts half again.
         visit = np.minimum(graph.visit, graph.edges.first_shared)
         at_once = weights.data * (visit[graph.origin] == visit[graph.to])
         self.stiffness = diagonal + np.bincount(graph.origin, at_once, len(visit)) / 2
-        self.excess, self.gain, own = (
-            layout.field(excess),
-            layout.zeros(len(visit)),
-            graph.shared.first,
-        )
-        self.gain[:own] = self.free[:own] / self.stiffness[:own]
+        # A sweep moves a node by its gain times its residual. A shared node's follows the shift.
+        self.excess, self.gain = layout.field(excess), layout.zeros(len(visit))
+        own = slice(graph.shared.first)
+        self.gain[own] = self.free[own] / self.stiffness[own]
         self.coarse: dict[int, Aggregates] = {}
         self.changes: dict[tuple[int, int], Array] = {}
         self.step, self.iterations = (-1, 0), 0  # the last shift and substep; all iterations so far
