@@ -17,6 +17,9 @@ SLURM = {
     "HYDRA_BOOTSTRAP": "slurm",
 }
 
+# MPICH's mpirun can die of a broken pipe if its ranks end before it has closed their input.
+LINGER = "sleep 1"
+
 
 def in_a_slurm_job(command, **settings):
     """The lines that a command prints where `srun` is of no use. Programs in `bin` come first."""
@@ -35,12 +38,13 @@ def program(name, text):
 def test_the_settings_of_the_image_start_ranks_without_srun():
     lines = re.findall(r"^ENV (.*)", (ROOT / "docker/Dockerfile").read_text(), re.MULTILINE)
     settings = dict(pair.split("=", 1) for line in lines for pair in line.split())
-    assert in_a_slurm_job([*launcher(2)[:-1], "echo", "rank"], **settings) == ["rank"] * 2
+    command = [*launcher(2)[:-1], "sh", "-c", f"{LINGER}; echo rank"]
+    assert in_a_slurm_job(command, **settings) == ["rank"] * 2
 
 
 def test_the_slurm_script_starts_ranks_without_srun():
     Path("bin").mkdir()
-    program("gapheat", 'echo "$*"')
+    program("gapheat", f'{LINGER}; echo "$*"')
     program("mpirun", f'exec "{launcher(2)[0]}" "$@"')
     assert (
         in_a_slurm_job(["sh", ROOT / "docker/job.slurm", "a.toml"]) == ["run a.toml -o out/a"] * 2

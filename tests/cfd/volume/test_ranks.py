@@ -44,6 +44,7 @@ def test_ranks_agree_and_only_the_first_gets_the_whole_mesh(folder, alone, ranks
     assert not points[1:].any() and not velocities[1:].any()
 
 
+@pytest.mark.long
 def test_a_processor_without_strips_gives_the_same_flow(tmp_path, alone):
     assert_agrees(solve(tmp_path, 1, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES=""), alone)
 
