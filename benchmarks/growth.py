@@ -19,7 +19,7 @@ from meshes.air.spacing import for_wall_law
 from meshes.air.volume import build_air_volume
 from validation import ends
 
-SIZES = (2.0, 0.63)  # of the cells; the second has ten times the nodes
+SIZES = (2.0, 0.63)  # of the cells; the second has over ten times the nodes
 PERIODS = 2  # before the one that is timed, which then has its multigrids and its first guesses
 
 

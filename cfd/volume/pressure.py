@@ -56,7 +56,8 @@ class MultigridPressure:
         self.step = (shift, self.step[1] + 1 if shift == self.step[0] else 0)
         if shift not in self.coarse:
             self.coarse[shift] = Aggregates(graph, self.entries, shift)
-        pressure, product = last + self.changes.get(self.step, 0.0), np.empty_like(rhs)
+        # A guess from larger cells may have a pressure in the outlet, which nothing would correct.
+        pressure = (last + self.changes.get(self.step, 0.0)) * self.free
         # The halves of a cell on the sliding surface have met only now, and must agree.
         whole = self.stiffness[shared].copy()
         pressure[shared] *= whole
@@ -64,6 +65,7 @@ class MultigridPressure:
         graph.shared.add_rows(whole)
         pressure[shared] /= whole
         self.gain[shared] = self.free[shared] / whole
+        product = np.empty_like(rhs)
         laplacian.multiply(graph.open_edges, self.excess, pressure, product)
         try:
             pressure += self._correction(graph.layout.field(rhs - product), self.coarse[shift])
