@@ -44,6 +44,8 @@ class SolvedDucts:
         The vents lose as in the network. A solved flow has already paid for the speed at which it
         leaves, with `expansion` times its volume, but was given that at which it enters.
         """
+        if not flow:  # the vents may be shut
+            return 0.0
         first, last = self.network.vents[:: -1 if flow < 0 else 1]
         losses = vent_resistance(first) + expansion * (vent_resistance(last) - 1 / last.area**2)
         return float(self.network.entering.density / 2 * losses * flow**2)

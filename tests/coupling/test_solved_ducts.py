@@ -67,3 +67,8 @@ def test_another_capacity_rate_keeps_the_walls_conductance(rate):
     found, shares = with_capacity_rate(matrix, np.array([0.4, 0.6]), 10.0, rate)
     assert found == approx(to_inlet(rate) * np.array([[1, -1], [-1, 1]]))
     assert shares.sum() == approx(1) and (shares[-1] > 0) == (rate > 0)
+
+
+def test_shut_vents_pass_no_air_and_lose_no_pressure():
+    ducts, point, asked = search({"ventilation.inlet.open_share": 0.0}, 1e4, 50.0)
+    assert (asked, point.flow, ducts.vent_losses(point.flow)) == ([0.0], 0.0, 0.0)
