@@ -70,5 +70,6 @@ def test_another_capacity_rate_keeps_the_walls_conductance(rate):
 
 
 def test_shut_vents_pass_no_air_and_lose_no_pressure():
-    ducts, point, asked = search({"ventilation.inlet.open_share": 0.0}, 1e4, 50.0)
+    shut = {"ventilation.inlet.open_share": 0.0, "ventilation.flow_m3_h": 0.0}
+    ducts, point, asked = search(shut, 1e4, 50.0)
     assert (asked, point.flow, ducts.vent_losses(point.flow)) == ([0.0], 0.0, 0.0)
