@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from functools import cache
 
 import numpy as np
 
 from gapheat_base.deferred import PETSc
+from gapheat_base.petsc_options import Settings, default_options
 from gapheat_base.stopping import stops_held
-
-type Settings = Mapping[str, object]
 
 SERIAL: Settings = {"pc_type": "cholesky", "pc_factor_mat_ordering_type": "nd"}
 DOUBLE: Settings = {
@@ -52,17 +49,3 @@ def precise(solver: PETSc.KSP) -> bool:
     for used in (field, heat):
         used.destroy()
     return all(solver.getComm().tompi4py().allgather(close))
-
-
-@contextmanager
-def default_options(prefix: str, defaults: Settings) -> Iterator[None]:
-    """Put options into PETSc's global table for a while. The user's PETSC_OPTIONS prevail."""
-    options = PETSc.Options(prefix)
-    added = [key for key in defaults if not options.hasName(key)]
-    try:
-        for key in added:
-            options[key] = defaults[key]
-        yield
-    finally:
-        for key in added:
-            options.delValue(key)

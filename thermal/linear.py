@@ -10,6 +10,7 @@ import numpy as np
 
 from gapheat_base.arrays import Array
 from gapheat_base.deferred import PETSc
+from gapheat_base.petsc_options import Settings, default_options
 from gapheat_base.stopping import stops_held
 from thermal import factors, multigrid
 from thermal.conduction import Conduction, Sampled
@@ -208,13 +209,13 @@ class LinearSolver:
             self.tries_single = False
         return self._set_up(coefficient, "direct", factors.DOUBLE)
 
-    def _set_up(self, coefficient: Array, name: str, chosen: factors.Settings) -> PETSc.KSP:
+    def _set_up(self, coefficient: Array, name: str, chosen: Settings) -> PETSc.KSP:
         matrix = self._matrix(coefficient)
         solver = PETSc.KSP().create(self.model.comm)
         solver.setOperators(self.shell, matrix)
         settings = {"ksp_type": "fgmres", "ksp_gmres_restart": 40, "pc_use_amat": "false"}
         solver.setOptionsPrefix(prefix := f"gapheat_{name}_")
-        with factors.default_options(prefix, {**settings, **chosen}), stops_held():
+        with default_options(prefix, {**settings, **chosen}), stops_held():
             solver.setFromOptions()
             if self.hierarchy:
                 self.hierarchy.attach(solver.getPC(), matrix)

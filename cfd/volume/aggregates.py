@@ -11,6 +11,7 @@ from cfd.exchange.routes import Routes
 from cfd.graph import Graph
 from cfd.steady import assembled
 from gapheat_base.arrays import Array
+from gapheat_base.petsc_options import Settings, default_options
 
 _PLAIN_AGGREGATES = {
     "pc_type": "gamg",
@@ -87,16 +88,12 @@ class Aggregates:
         self.routes.close()
 
 
-def _multigrid(matrix: PETSc.Mat, settings: dict[str, object]) -> PETSc.PC:
+def _multigrid(matrix: PETSc.Mat, settings: Settings) -> PETSc.PC:
     matrix.setOption(PETSc.Mat.Option.SPD, True)
-    options, settings = PETSc.Options("gapheat_air_"), _PLAIN_AGGREGATES | settings
-    for name, value in settings.items():
-        options[name] = value
     multigrid = PETSc.PC().create(matrix.comm)
-    multigrid.setOptionsPrefix(options.prefix)
+    multigrid.setOptionsPrefix(prefix := "gapheat_air_")
     multigrid.setOperators(matrix)
-    multigrid.setFromOptions()
-    multigrid.setUp()
-    for name in settings:
-        options.delValue(name)
+    with default_options(prefix, {**_PLAIN_AGGREGATES, **settings}):
+        multigrid.setFromOptions()
+        multigrid.setUp()
     return multigrid
